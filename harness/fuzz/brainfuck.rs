@@ -1,0 +1,193 @@
+//! Brainfuck that is rich in the loops that the optimizer rewrites, and in near misses of them. The
+//! same programs, with stretches given names, serve for Brainfuck Substitutor.
+
+use bfx::{Language, Options};
+use fastrand::Rng;
+
+use super::pick;
+
+/// Idioms, each with the number of cells from the pointer that it takes as operands.
+const IDIOMS: [(&str, usize); 16] = [
+    ("[->>+<-[>>>]>[[<+>-]>+>>]<<<<<]", 2),
+    ("[->-[>+>>]>[+[-<+>]>+>>]<<<<<]", 2),
+    ("[->-[>+>>]>[[-<+>]+>+>>]<<<<<]", 3),
+    ("[->[->>]>[<<[-]>>->>]<<<<]", 3),
+    ("[->>+<[->-]>[->>+<]<<<]", 2),
+    ("[>>>>[-]+<<<[->+>>[-]<<<]>[-<+>]>>[->[-<<<<+>>>>>+<]>[-<+>]>+<<<]<<<-<-]", 6),
+    ("[>>+<[>-<[->>+<<]]>>[-<<+>>]<[->>+<+++[-<<+>>]<]<-<-]", 2),
+    ("[>[->+>+<<]>>[-<<+>>]<<<-]", 2),
+    ("[[->+>+<<]>>[-<<+>>]<<-]", 1),
+    ("[->[->[->+>+<<]>>[-<<+>>]>+<<<<]>>>>[-<<<<+>>>>]<<<<+<]", 3),
+    ("[->[->++<]>[-<+>]<<]", 2),
+    (">+<[>-]>[->>+<]<<", 1),
+    (">+<[>-<[-]]>[-<+>]<", 1),
+    ("[->[-]<[->+>+<<]>>[-<<+>>]<<]", 2),
+    ("[->>>[-]<[->+<]<[->+<]+<]", 3),
+    ("[>[->+<]<[-]]", 2),
+];
+
+struct Generator<'a> {
+    random: &'a mut Rng,
+    text: String,
+}
+
+fn repeated(amount: i32, up: &str, down: &str) -> String {
+    if amount < 0 { down } else { up }.repeat(amount.unsigned_abs() as usize)
+}
+
+fn moves(distance: i32) -> String {
+    repeated(distance, ">", "<")
+}
+
+fn at(offset: i32, code: &str) -> String {
+    moves(offset) + code + &moves(-offset)
+}
+
+pub fn generate(random: &mut Rng, language: Language, options: &mut Options) -> String {
+    let mut text = String::new();
+    if random.u8(..5) == 0 {
+        options.tape = Some(random.u64(1..60));
+        text = moves(random.i32(0..20));
+    }
+    let mut generator = Generator { random, text };
+    for _ in 0..generator.random.u8(1..7) {
+        generator.piece(0);
+    }
+    // Shows where the pointer is and what is around it, high bits too now and then.
+    let show = if generator.random.u8(..8) == 0 { ".[>+>]>" } else { ".>" };
+    let reach = generator.random.i32(0..10);
+    let text = generator.text + "+" + &moves(-reach) + &show.repeat(2 * reach as usize + 1);
+    match language {
+        Language::Brainfuck => text,
+        _ => with_definitions(random, text, language == Language::BfsVerbose),
+    }
+}
+
+impl Generator<'_> {
+    fn amount(&mut self) -> String {
+        repeated(pick(self.random, &[1, 1, 1, 2, 3, 4, 7, -1, -2, -3]), "+", "-")
+    }
+
+    fn offset(&mut self) -> i32 {
+        pick(self.random, &[-4, -3, -2, -1, -1, 1, 1, 2, 3, 4, 5])
+    }
+
+    fn value(&mut self) -> String {
+        match self.random.u8(..6) {
+            0..=2 => ",".to_owned(),
+            3 => "+".repeat(self.random.usize(..12)),
+            4 => format!("[-]{}", "+".repeat(self.random.usize(..12))),
+            _ => String::new(),
+        }
+    }
+
+    fn additions(&mut self) -> String {
+        (0..self.random.u8(..3)).map(|_| at(self.offset(), &self.amount())).collect()
+    }
+
+    fn piece(&mut self, depth: u8) {
+        let mut code = match self.random.u8(..16) {
+            0 => moves(self.offset()),
+            1 => self.amount(),
+            2 => at(self.offset(), pick(self.random, &[".", ",", "[-]", "[-]+", ",."])),
+            3 | 4 => format!(
+                "[{}{}]",
+                pick(self.random, &["-", "-", "-", "-", "+", "--", "---", "----", "++++++"]),
+                self.additions()
+            ),
+            5 => at(self.offset(), &format!("[-{}]", self.additions())),
+            6 => self.chain(),
+            7 | 8 => self.walk(),
+            9..=11 => self.idiom(),
+            _ if depth < 3 => return self.nested(depth),
+            _ => self.value(),
+        };
+        if self.random.u8(..6) == 0 {
+            let (at, miss) = (
+                self.random.usize(..=code.len()),
+                pick(self.random, &["+", "-", ">", "<", ".", ">+<", "<->", "[-]"]),
+            );
+            code.insert_str(at, miss);
+        }
+        if self.random.u8(..4) == 0 {
+            code = code.replace('<', "(").replace('>', "<").replace('(', ">");
+        }
+        self.text += &code;
+    }
+
+    fn nested(&mut self, depth: u8) {
+        let (opener, closer) = pick(
+            self.random,
+            &[("[", "-]"), ("[-", "]"), ("[", "[-]]"), ("[[-]", "]"), ("[", ",]"), ("[", "]")],
+        );
+        let (value, away) = (self.value(), if closer == "]" && opener == "[" { 0 } else { self.offset() });
+        self.text += &(value + opener + &moves(away));
+        for _ in 0..self.random.u8(1..4) {
+            self.piece(depth + 1);
+        }
+        self.text += &(moves(-away) + closer);
+    }
+
+    fn chain(&mut self) -> String {
+        let (step, levels, shared) =
+            (pick(self.random, &["-", "-", "-", "+"]), self.random.usize(2..11), self.additions());
+        let mut code = self.value();
+        for _ in 0..levels {
+            code += &format!(
+                "[{step}{}",
+                if self.random.u8(..4) == 0 { self.additions() } else { shared.clone() }
+            );
+        }
+        code + pick(self.random, &["[-]", "[->+<]", "[[-]>.<]", "[>]", ""]) + &"]".repeat(levels)
+    }
+
+    /// Lays out a row of cells, and goes up and down it.
+    fn walk(&mut self) -> String {
+        let stride = pick(self.random, &[1, 1, 2, 2, 3, 4, 5, 9]);
+        let (forth, back) = (moves(stride), moves(-stride));
+        let length = pick(self.random, &[0, 1, 2, 3, 4, 5, 8, 17, 33, 40]);
+        let mut code = match self.random.bool() {
+            true => format!("{forth}{}{back}[{back}]{forth}", format!("+{forth}").repeat(length)),
+            false => {
+                format!("{forth},{}[[-{forth}+{back}]+{forth}-]{back}[{back}]{forth}", "+".repeat(length))
+            }
+        };
+        for turn in 0..self.random.u8(1..4) {
+            let (ahead, behind) = if turn % 2 == 0 { (&forth, &back) } else { (&back, &forth) };
+            let work = match self.random.u8(..8) {
+                0 => self.additions(),
+                1 => at(self.offset(), &format!("[-{behind}+{ahead}]")),
+                2 => pick(self.random, &["-", "[-]", "[-]+", "."]).to_owned(),
+                _ => String::new(),
+            };
+            code += &format!(
+                "[{work}{ahead}]{}",
+                if self.random.bool() { self.additions() } else { String::new() }
+            );
+            code += pick(self.random, &[behind, behind, behind, "[-]+", "+", ""]);
+        }
+        code
+    }
+
+    fn idiom(&mut self) -> String {
+        let (idiom, operands) = pick(self.random, &IDIOMS);
+        let operands: String = (0..operands as i32).map(|cell| at(cell, &self.value())).collect();
+        let cleared = if self.random.bool() { at(2, "[-]>[-]>[-]>[-]<<<") } else { String::new() };
+        cleared + &operands + idiom
+    }
+}
+
+/// Gives random stretches names, later ones in terms of earlier ones.
+fn with_definitions(random: &mut Rng, mut text: String, is_verbose: bool) -> String {
+    let mut definitions = String::new();
+    for name in ["a", "é", "go", "→", "Z9"].into_iter().take(random.usize(..6)) {
+        let commands: Vec<_> =
+            text.match_indices(['+', '-', '<', '>', '[', ']']).map(|found| found.0).collect();
+        let Some(first) = random.choice(0..commands.len()) else { break };
+        let body =
+            text[commands[first]..=commands[(first + random.usize(..8)).min(commands.len() - 1)]].to_owned();
+        text = text.replace(&body, name);
+        definitions += &if is_verbose { format!("{name} = {body}\n") } else { format!("{name}{body}") };
+    }
+    format!("{definitions}\n{text}\n")
+}

@@ -1,0 +1,135 @@
+//! Random trees of FBF or BFASM statements. There are few variables, so arguments often alias.
+
+use fastrand::Rng;
+
+use super::model::{Operator, Statement, Value, Variable};
+use super::pick;
+
+/// Any statement may use these; the next two count loops, and the last holds 1 in BFASM.
+const GENERAL: usize = 5;
+const ONE: Variable = GENERAL + 2;
+pub const VARIABLES: usize = ONE + 1;
+pub const TABLE_SIZE: u64 = 6;
+
+struct Generator<'a> {
+    random: &'a mut Rng,
+    is_fbf: bool,
+    has_inline_code: bool,
+}
+
+pub fn program(random: &mut Rng, is_fbf: bool) -> Vec<Statement> {
+    let mut generator = Generator { has_inline_code: random.u8(..6) == 0, random, is_fbf };
+    let mut program = vec![Statement::Copy(Value::Literal(1), ONE)];
+    program.extend((0..GENERAL).filter(|_| generator.random.bool()).map(Statement::Read));
+    program.extend(generator.sequence(0));
+    // Leaving some out makes their values dead.
+    program.extend((0..GENERAL).filter(|_| generator.random.u8(..4) > 0).map(Statement::Print));
+    program
+}
+
+impl Generator<'_> {
+    fn variable(&mut self) -> Variable {
+        self.random.usize(..GENERAL)
+    }
+
+    fn literal(&mut self) -> u64 {
+        match self.random.u8(..16) {
+            0 if self.is_fbf => pick(self.random, &[256, 257, 300, 1988, 65_535, 65_536, 1 << 32, u64::MAX]),
+            0..=3 => self.random.u64(..256),
+            _ => self.random.u64(..6),
+        }
+    }
+
+    fn value(&mut self) -> Value {
+        if self.is_fbf && self.random.u8(..3) == 0 {
+            Value::Literal(self.literal())
+        } else {
+            Value::Variable(self.variable())
+        }
+    }
+
+    fn sequence(&mut self, depth: usize) -> Vec<Statement> {
+        (0..self.random.u8(1..if depth == 0 { 10 } else { 4 })).flat_map(|_| self.statements(depth)).collect()
+    }
+
+    fn statements(&mut self, depth: usize) -> Vec<Statement> {
+        use Operator::*;
+        let (variable, digits) = (self.variable(), [(); 3].map(|()| self.variable()));
+        vec![match self.random.u8(..if self.is_fbf { 24 } else { 14 }) {
+            0 | 1 if depth < 2 => return self.counted_loop(depth),
+            2 | 3 if depth < 3 && self.is_fbf => {
+                Statement::If(variable, self.value(), self.random.bool(), self.sequence(depth + 1))
+            }
+            2 | 3 if depth < 3 => Statement::If(variable, Value::Literal(0), false, self.sequence(depth + 1)),
+            0..=4 => Statement::Copy(Value::Literal(self.literal()), variable),
+            5 => Statement::Read(variable),
+            6 => Statement::Print(variable),
+            7 | 8 if self.is_fbf => Statement::Arithmetic(Order, self.value(), self.value(), variable),
+            7 | 8 => Statement::Compare(variable, self.variable(), digits),
+            9 => {
+                let (left, right) = (self.value(), self.value());
+                return vec![
+                    Statement::Arithmetic(Modulo, left, right, variable),
+                    Statement::Arithmetic(Divide, left, right, digits[0]),
+                ];
+            }
+            10..=13 => {
+                let operator = pick(self.random, &[Add, Add, Subtract, Multiply, Divide, Modulo]);
+                Statement::Arithmetic(operator, self.value(), self.value(), variable)
+            }
+            14 if self.has_inline_code => Statement::Inline(variable, self.random.u64(..4)),
+            14 => Statement::Increase(variable, self.literal()),
+            15 => Statement::Decrease(variable, self.literal()),
+            16 => Statement::Copy(self.value(), variable),
+            17 => Statement::ToDigits(self.value(), digits),
+            18 => Statement::FromDigits([(); 3].map(|()| self.value()), variable),
+            19 => Statement::Message(pick(self.random, &["a", "Hi, you!", "~ 0é", " zz"])),
+            20 if depth < 3 => Statement::Block(self.sequence(depth + 1)),
+            _ => return self.table_access(),
+        }]
+    }
+
+    fn counted_loop(&mut self, depth: usize) -> Vec<Statement> {
+        let (counter, passes) = (GENERAL + depth, self.random.u64(..4));
+        let mut body = self.sequence(depth + 1);
+        let (start, end) = match self.random.u8(..3) {
+            0 if self.is_fbf => (0, Value::Literal(passes)),
+            1 if self.is_fbf => (0, Value::Variable(self.variable())),
+            _ => (passes, Value::Literal(0)),
+        };
+        let step = if start == 0 && self.is_fbf { Operator::Add } else { Operator::Subtract };
+        body.push(Statement::Arithmetic(step, Value::Variable(counter), Value::Variable(ONE), counter));
+        if self.random.bool() {
+            body.insert(
+                0,
+                Statement::Arithmetic(Operator::Add, Value::Variable(counter), self.value(), self.variable()),
+            );
+        }
+        vec![Statement::Copy(Value::Literal(start), counter), Statement::While(counter, end, body)]
+    }
+
+    fn table_access(&mut self) -> Vec<Statement> {
+        let (table, variable, mut statements) = (self.random.usize(..2), self.variable(), Vec::new());
+        let mut index = Value::Literal(self.random.u64(..TABLE_SIZE));
+        if self.random.bool() {
+            statements.push(Statement::Arithmetic(
+                Operator::Modulo,
+                self.value(),
+                Value::Literal(TABLE_SIZE),
+                variable,
+            ));
+            index = Value::Variable(variable);
+        }
+        statements.push(match self.random.u8(..12) {
+            0..=3 => Statement::Store(table, index, self.value()),
+            4..=7 => Statement::Load(table, index, self.variable()),
+            8 => Statement::Size(table, variable),
+            9 => Statement::Clear(table),
+            _ => Statement::Push(table, self.value()),
+        });
+        if matches!(statements.last(), Some(Statement::Push(..))) && self.random.bool() {
+            statements.push(Statement::Pop(table, self.variable()));
+        }
+        statements
+    }
+}

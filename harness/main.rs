@@ -1,0 +1,110 @@
+//! Checks every backend of bfx, and other people's interpreters, against a corpus.
+//!
+//! It uses only the `bfx` command and the library's public surface, as any other checker would.
+
+mod bench;
+mod bless;
+mod case;
+mod fuzz;
+mod process;
+mod reduce;
+mod report;
+mod route;
+mod run;
+mod template;
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand};
+
+/// Checks every backend of bfx, and outside interpreters, against a corpus
+#[derive(Parser)]
+#[command(
+    name = "harness",
+    version,
+    after_help = "\
+Examples:
+  harness run corpus/
+  harness run corpus/ --external 'beef=beef --store=same {file}'
+  harness fuzz --count 10000
+
+Exit status: 0 all passed, 1 something failed or no case ran, 2 wrong usage"
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run each case on every backend, and compare with its expectation
+    Run(run::Run),
+    /// Write each case's expectation from the reference interpreter
+    Bless(bless::Bless),
+    /// Time backends and peers in turn, checking their output
+    Bench(bench::Bench),
+    /// Compare the backends on generated programs
+    Fuzz(fuzz::Fuzz),
+    /// Shrink a failing case, and save the result as a case
+    Reduce(reduce::Reduce),
+}
+
+/// Which cases to take.
+#[derive(Args)]
+struct Selection {
+    /// Folders to search, or single programs
+    #[arg(required = true, value_name = "DIR")]
+    paths: Vec<PathBuf>,
+    /// Only cases whose path contains this; may be repeated
+    #[arg(long, value_name = "TEXT")]
+    filter: Vec<String>,
+}
+
+/// How to start programs.
+#[derive(Args)]
+struct Launch {
+    /// Seconds that one command may take
+    #[arg(long, value_name = "S", default_value = "60", value_parser = seconds)]
+    timeout: Duration,
+    /// The bfx to check [default: the one beside this program]
+    #[arg(long, value_name = "PATH")]
+    bfx: Option<PathBuf>,
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration
+        .filter(|duration| !duration.is_zero())
+        .ok_or_else(|| "expected a positive number of seconds".to_owned())
+}
+
+/// `Ok` says whether everything passed; `Err` is a reason why the harness itself could not go on.
+type Outcome = Result<bool, String>;
+
+/// Prints a line. If no one is reading, the exit status still tells the result.
+fn say(line: impl AsRef<str>) {
+    let _ = writeln!(std::io::stdout(), "{}", line.as_ref());
+}
+
+fn pool(jobs: Option<std::num::NonZeroUsize>) -> Result<rayon::ThreadPool, String> {
+    let builder =
+        rayon::ThreadPoolBuilder::new().num_threads(jobs.map_or(0, usize::from)).stack_size(8 << 20);
+    builder.build().map_err(|error| format!("cannot start threads: {error}"))
+}
+
+fn main() -> ExitCode {
+    let command = Cli::parse().command;
+    let outcome = process::catch_interrupts().and_then(|()| match command {
+        Command::Run(args) => args.run(),
+        Command::Bless(args) => args.run(),
+        Command::Bench(args) => args.run(),
+        Command::Fuzz(args) => args.run(),
+        Command::Reduce(args) => args.run(),
+    });
+    let outcome = if process::is_interrupted() { Err("interrupted".to_owned()) } else { outcome };
+    let passed = outcome.inspect_err(|reason| drop(writeln!(std::io::stderr(), "error: {reason}")));
+    if passed == Ok(true) { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}

@@ -1,0 +1,234 @@
+//! The ways from a case's source to its output, each as a few commands.
+
+use std::ffi::{OsStr, OsString};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+use std::{env, fmt};
+
+use bfx::{Backend, Language, OptLevel};
+use clap::ValueEnum;
+use tempfile::TempDir;
+
+use crate::Launch;
+use crate::case::{Case, Settings, name_of};
+use crate::process::{self, End, Finished, Limits};
+use crate::template::Template;
+
+/// Output beyond what a case expects, after which it is taken to be endless.
+const SPARE_OUTPUT: u64 = 16 << 20;
+
+#[derive(Clone, PartialEq, Eq)]
+pub enum Route {
+    Run(Backend, OptLevel),
+    /// A first tier that hands every loop to LLVM.
+    Handover(Backend),
+    /// An executable from `bfx build`.
+    Built(Backend),
+    /// `--to bf`, and the result run as Brainfuck.
+    ThroughBrainfuck,
+    External(Template),
+    /// An outside compiler, which is to write `{exe}`.
+    ExternalBuilt(Template),
+}
+
+pub const REFERENCE: Route = Route::Run(Backend::Reference, OptLevel::O3);
+
+/// The routes that one word of `--backend` stands for.
+#[derive(Clone)]
+pub struct Group(pub Vec<Route>);
+
+impl Group {
+    pub fn all() -> Vec<Self> {
+        Self::names().filter_map(|name| name.parse().ok()).collect()
+    }
+
+    fn names() -> impl Iterator<Item = String> {
+        Backend::all().iter().map(Backend::to_string).chain(["handover", "exe", "bf"].map(str::to_owned))
+    }
+}
+
+impl std::str::FromStr for Group {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        Ok(Self(match (name, Backend::from_str(name, false)) {
+            (_, Ok(backend)) => vec![Route::Run(backend, OptLevel::O3), Route::Run(backend, OptLevel::O0)],
+            ("handover", _) => vec![Route::Handover(Backend::Auto), Route::Handover(Backend::Interp)],
+            ("exe", _) => vec![Route::Built(Backend::Llvm)],
+            ("bf", _) => vec![Route::ThroughBrainfuck],
+            _ => return Err(format!("the backends are {}", Self::names().collect::<Vec<_>>().join(", "))),
+        }))
+    }
+}
+
+impl fmt::Display for Route {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&match self {
+            Self::Run(backend, OptLevel::O3) => backend.to_string(),
+            Self::Run(backend, level) => format!("{backend} -O{}", name_of(*level)),
+            Self::Handover(backend) => format!("handover from {backend}"),
+            Self::Built(backend) => format!("{backend} exe"),
+            Self::ThroughBrainfuck => "bf".to_owned(),
+            Self::External(template) | Self::ExternalBuilt(template) => template.name.clone(),
+        })
+    }
+}
+
+impl Route {
+    pub fn availability(&self) -> Result<(), String> {
+        let needs = match *self {
+            Self::Run(backend, _) => vec![backend],
+            Self::Handover(_) => vec![Backend::Llvm],
+            // The C compiler is also the linker.
+            Self::Built(backend) => vec![backend, Backend::C],
+            _ => Vec::new(),
+        };
+        needs.into_iter().try_for_each(Backend::availability).map_err(|error| error.to_string())
+    }
+
+    /// Why this route says nothing of `case`, if it does not.
+    pub fn objection(&self, case: &Case) -> Option<&'static str> {
+        let settings = &case.settings;
+        match self {
+            Self::Run(Backend::Reference, _) | Self::Run(_, OptLevel::O0) if case.is_slow() => {
+                Some("the case is slow")
+            }
+            Self::ThroughBrainfuck if case.language == Language::Ezfuck && case.exit() == 3 => {
+                Some("a fault in Ezfuck has no defined result as Brainfuck")
+            }
+            Self::External(template) | Self::ExternalBuilt(template) => {
+                let unsaid = (settings.cell_bits.is_some_and(|bits| bits != 8)
+                    && !template.mentions("{bits}"))
+                    || (settings.eof.as_ref().is_some_and(|eof| eof != "keep")
+                        && !template.mentions("{eof}"))
+                    || settings.hex.is_some();
+                let fails =
+                    (case.exit() != 0).then_some("errors and faults are each interpreter's own affair");
+                fails.or(unsaid.then_some("the command cannot be told the case's machine"))
+            }
+            _ => None,
+        }
+    }
+}
+
+/// Commands that get ready, and the one that then runs the program.
+pub struct Plan {
+    pub preparation: Vec<Vec<OsString>>,
+    pub program: Vec<OsString>,
+}
+
+pub struct Runner {
+    bfx: PathBuf,
+    pub timeout: Duration,
+    scratch: TempDir,
+}
+
+impl Runner {
+    pub fn new(launch: &Launch) -> Result<Self, String> {
+        let beside = env::current_exe()
+            .ok()
+            .map(|harness| harness.with_file_name("bfx"))
+            .filter(|path| path.is_file());
+        let scratch = tempfile::Builder::new().prefix("harness-").tempdir();
+        let scratch = scratch.map_err(|error| format!("cannot make a temporary folder: {error}"))?;
+        Ok(Self {
+            bfx: launch.bfx.clone().or(beside).unwrap_or_else(|| "bfx".into()),
+            timeout: launch.timeout,
+            scratch,
+        })
+    }
+
+    pub fn folder(&self) -> Result<TempDir, String> {
+        tempfile::tempdir_in(&self.scratch)
+            .map_err(|error| format!("cannot make a temporary folder: {error}"))
+    }
+
+    fn bfx(
+        &self,
+        arguments: &[&str],
+        settings: &Settings,
+        file: &Path,
+        output: Option<&Path>,
+    ) -> Vec<OsString> {
+        let words = arguments.iter().map(Into::into).chain(settings.arguments().into_iter().map(Into::into));
+        let output = output.into_iter().flat_map(|path| ["-o".into(), path.into()]);
+        std::iter::once(self.bfx.clone().into()).chain(words).chain([file.into()]).chain(output).collect()
+    }
+
+    /// What is made on the way goes in `folder`.
+    pub fn plan(&self, route: &Route, case: &Case, folder: &Path) -> Plan {
+        let (brainfuck, executable) = (folder.join("bfx-case.b"), folder.join("bfx-case"));
+        let on_case = |arguments: &[&str], output| self.bfx(arguments, &case.settings, &case.path, output);
+        let to_brainfuck = || on_case(&["transpile", "--to", "bf"], Some(&brainfuck));
+        let (preparation, program) = match route {
+            Route::Run(backend, level) => (
+                Vec::new(),
+                on_case(&["run", "--backend", &backend.to_string(), &format!("-O{}", name_of(*level))], None),
+            ),
+            Route::Handover(backend) => {
+                (Vec::new(), on_case(&["run", "--backend", &backend.to_string(), "--force-handover"], None))
+            }
+            Route::Built(backend) => (
+                vec![on_case(&["build", "--backend", &backend.to_string()], Some(&executable))],
+                vec![executable.clone().into()],
+            ),
+            Route::ThroughBrainfuck => {
+                let mut settings = Settings { lang: None, ..case.settings.clone() };
+                // Ezfuck may be spread over more cells than it had.
+                settings.tape.take_if(|_| case.language == Language::Ezfuck);
+                if matches!(case.language, Language::Bfs | Language::BfsVerbose)
+                    && settings.cell_bits.is_some()
+                {
+                    settings.eof.get_or_insert_with(|| "zero".to_owned());
+                }
+                (vec![to_brainfuck()], self.bfx(&["run"], &settings, &brainfuck, None))
+            }
+            Route::External(template) | Route::ExternalBuilt(template) => {
+                let needs_brainfuck = case.language != Language::Brainfuck && template.mentions("{file}");
+                let (bits, stem) =
+                    (case.settings.cell_bits.unwrap_or(8).to_string(), case.path.with_extension(""));
+                let command = template.fill(&[
+                    ("{file}", if needs_brainfuck { &brainfuck } else { &case.path }.as_os_str()),
+                    ("{stem}", stem.as_os_str()),
+                    ("{exe}", executable.as_os_str()),
+                    ("{bits}", OsStr::new(&bits)),
+                    ("{eof}", OsStr::new(case.settings.eof.as_deref().unwrap_or("keep"))),
+                ]);
+                let preparation = needs_brainfuck.then(to_brainfuck).into_iter();
+                match route {
+                    Route::External(_) => (preparation.collect(), command),
+                    _ => (preparation.chain([command]).collect(), vec![executable.clone().into()]),
+                }
+            }
+        };
+        Plan { preparation, program }
+    }
+
+    pub fn launch(&self, command: &[OsString], case: &Case, with_input: bool) -> Finished {
+        let output_bytes = SPARE_OUTPUT + case.output.as_ref().map_or(0, |expected| expected.len() as u64);
+        let limits = Limits { time: self.timeout, output_bytes, scratch: self.scratch.path() };
+        process::run(command, case.input.as_deref().filter(|_| with_input), &limits)
+    }
+
+    /// The result of the first command that fails, or else of the program.
+    pub fn follow(&self, route: &Route, case: &Case) -> Result<Finished, String> {
+        let folder = self.folder()?;
+        let plan = self.plan(route, case, folder.path());
+        let failed = plan
+            .preparation
+            .iter()
+            .map(|command| self.launch(command, case, false))
+            .find(|it| it.end != End::Exited(0));
+        Ok(failed.unwrap_or_else(|| self.launch(&plan.program, case, true)))
+    }
+
+    /// A line for a shell that does what [`Runner::follow`] does.
+    pub fn reproduction(&self, route: &Route, case: &Case) -> String {
+        let Plan { preparation, program } = self.plan(route, case, Path::new("."));
+        let spell =
+            |words: &Vec<OsString>| shell_words::join(words.iter().map(|word| word.to_string_lossy()));
+        let commands: Vec<_> = preparation.iter().chain([&program]).map(spell).collect();
+        let input = case.input.as_deref().unwrap_or(Path::new("/dev/null")).to_string_lossy();
+        format!("{} < {}", commands.join(" && "), shell_words::quote(&input))
+    }
+}

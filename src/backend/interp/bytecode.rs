@@ -1,0 +1,231 @@
+//! IR in, a flat list of register instructions out. Constants live in registers of their own, so no
+//! instruction has to ask what kind of operand it has.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::backend::tiers::{LoopId, Tiers};
+use crate::bf::Table;
+use crate::error::Fault;
+use crate::ir::schedule::{Operand, Operation, Schedule, Step};
+use crate::ir::{BinaryOp, Expr, Inst, Jump, Offset, Program, Side};
+
+pub type Register = u32;
+pub type Target = u32;
+
+#[derive(Clone, Copy)]
+pub enum Code {
+    Load(Register, Offset),
+    AddMultiple {
+        result: Register,
+        base: Register,
+        term: Register,
+        factor: Register,
+    },
+    Binary(Register, BinaryOp, Register, Register),
+    NonZero(Register, Register),
+    Select(Register, Register, Register, Register),
+    Lookup(Register, u32, Register),
+    Set(Offset, Register),
+    AddConstant(Offset, u64),
+    Add {
+        cell: Offset,
+        term: Register,
+        factor: u64,
+    },
+    Move(Offset),
+    Jump(Jump, Register),
+    SkipUnless(Register, Target),
+    Enter(Offset, Target),
+    /// Moves, and goes back if the cell is then not zero.
+    Repeat {
+        distance: Offset,
+        cell: Offset,
+        target: Target,
+    },
+    Scan {
+        cell: Offset,
+        stride: Offset,
+    },
+    Mark,
+    Swap,
+    LoadElement(Offset, Table, Register),
+    StoreElement(Table, Register, Register),
+    Output(Register),
+    Write(u32),
+    Input(Offset),
+    Check {
+        low: Offset,
+        high: Offset,
+    },
+    Fence(Side),
+    Trap(Register, Fault),
+    Call(u32),
+    Return,
+    /// The top of a loop that may be handed over, and the place after that loop.
+    Poll(u32, Target),
+}
+
+#[derive(Default)]
+pub struct Bytecode {
+    pub codes: Vec<Code>,
+    pub entries: Vec<usize>,
+    /// The initial contents.
+    pub registers: Vec<u64>,
+    pub texts: Vec<Vec<u8>>,
+}
+
+struct Compiler<'a> {
+    program: &'a Arc<Program>,
+    tiers: Option<&'a mut Tiers>,
+    out: Bytecode,
+    constants: FxHashMap<u64, Register>,
+    temps: Vec<Register>,
+}
+
+pub fn compile(program: &Arc<Program>, tiers: Option<&mut Tiers>) -> Bytecode {
+    let mut compiler = Compiler {
+        program,
+        tiers,
+        out: Bytecode::default(),
+        constants: FxHashMap::default(),
+        temps: Vec::new(),
+    };
+    for insts in &program.functions {
+        compiler.out.entries.push(compiler.out.codes.len());
+        compiler.block(insts, None);
+        compiler.out.codes.push(Code::Return);
+    }
+    compiler.out
+}
+
+impl Compiler<'_> {
+    fn register(&mut self, operand: Operand) -> Register {
+        let registers = &mut self.out.registers;
+        let mut fresh = |value| {
+            registers.push(value);
+            registers.len() as Register - 1
+        };
+        match operand {
+            Operand::Constant(value) => *self.constants.entry(value).or_insert_with(|| fresh(value)),
+            Operand::Temp(temp) => {
+                self.temps.resize_with(self.temps.len().max(temp + 1), || fresh(0));
+                self.temps[temp]
+            }
+        }
+    }
+
+    fn steps(&mut self, schedule: &Schedule) {
+        for &step in &schedule.steps {
+            let mut of = |operand| self.register(operand);
+            let code = match step {
+                Step::Set(cell, value) => Code::Set(cell, of(value)),
+                Step::Add { cell, term: Operand::Constant(term), factor } => {
+                    Code::AddConstant(cell, term.wrapping_mul(factor))
+                }
+                Step::Add { cell, term, factor } => Code::Add { cell, term: of(term), factor },
+                Step::Define(temp, operation) => {
+                    let result = of(Operand::Temp(temp));
+                    match operation {
+                        Operation::Load(cell) => Code::Load(result, cell),
+                        Operation::AddMultiple { base, term, factor } => Code::AddMultiple {
+                            result,
+                            base: of(base),
+                            term: of(term),
+                            factor: of(Operand::Constant(factor)),
+                        },
+                        Operation::Binary { op, left, right, .. } => {
+                            Code::Binary(result, op, of(left), of(right))
+                        }
+                        Operation::NonZero(value) => Code::NonZero(result, of(value)),
+                        Operation::Select(test, taken, other) => {
+                            Code::Select(result, of(test), of(taken), of(other))
+                        }
+                        Operation::Lookup(table, index) => Code::Lookup(result, table as u32, of(index)),
+                    }
+                }
+            };
+            self.out.codes.push(code);
+        }
+    }
+
+    fn values<const N: usize>(&mut self, values: [Expr; N]) -> [Register; N] {
+        let schedule = Schedule::of_values(&values, &self.program.exprs);
+        self.steps(&schedule);
+        std::array::from_fn(|at| self.register(schedule.results[at]))
+    }
+
+    fn here(&self) -> Target {
+        self.out.codes.len() as Target
+    }
+
+    /// Leaves room for a jump whose target is not known yet.
+    fn gap(&mut self) -> usize {
+        self.out.codes.push(Code::Return);
+        self.out.codes.len() - 1
+    }
+
+    fn block(&mut self, insts: &[Inst], parent: Option<LoopId>) {
+        for inst in insts {
+            let code = match *inst {
+                Inst::Assign(ref assignments) => {
+                    self.steps(&Schedule::of_assignments(assignments, &self.program.exprs));
+                    continue;
+                }
+                Inst::Loop { cell, ref body } => {
+                    self.looped(inst, cell, &body.insts, parent);
+                    continue;
+                }
+                Inst::If { test, ref body } => {
+                    let cell = self.program.exprs.as_cell(test);
+                    let [register] = self.values([if cell.is_some() { Expr::ZERO } else { test }]);
+                    let skip = self.gap();
+                    self.block(&body.insts, parent);
+                    self.out.codes[skip] = cell.map_or(Code::SkipUnless(register, self.here()), |cell| {
+                        Code::Enter(cell, self.here())
+                    });
+                    continue;
+                }
+                Inst::Move(distance) => Code::Move(distance),
+                Inst::Jump(jump, distance) => Code::Jump(jump, self.values([distance])[0]),
+                Inst::Output(value) => Code::Output(self.values([value])[0]),
+                Inst::Write(ref text) => {
+                    self.out.texts.push(text.clone());
+                    Code::Write(self.out.texts.len() as u32 - 1)
+                }
+                Inst::Input(cell) => Code::Input(cell),
+                Inst::Scan { cell, stride } => Code::Scan { cell, stride },
+                Inst::Mark => Code::Mark,
+                Inst::Swap => Code::Swap,
+                Inst::Load { cell, table, index } => Code::LoadElement(cell, table, self.values([index])[0]),
+                Inst::Store { table, index, value } => {
+                    let [index, value] = self.values([index, value]);
+                    Code::StoreElement(table, index, value)
+                }
+                Inst::Check { low, high } => Code::Check { low, high },
+                Inst::Fence(side) => Code::Fence(side),
+                Inst::Trap { test, fault } => Code::Trap(self.values([test])[0], fault),
+                Inst::Call(function) => Code::Call(function as u32),
+            };
+            self.out.codes.push(code);
+        }
+    }
+
+    fn looped(&mut self, inst: &Inst, cell: Offset, body: &[Inst], parent: Option<LoopId>) {
+        let enter = self.gap();
+        let target = self.here();
+        let id = self.tiers.as_mut().and_then(|tiers| tiers.register(self.program, inst, parent));
+        let poll = id.map(|id| (id, self.gap()));
+        let (work, distance) = match body {
+            [work @ .., Inst::Move(distance)] => (work, *distance),
+            _ => (body, 0),
+        };
+        self.block(work, id.or(parent));
+        self.out.codes.push(Code::Repeat { distance, cell, target });
+        self.out.codes[enter] = Code::Enter(cell, self.here());
+        if let Some((id, at)) = poll {
+            self.out.codes[at] = Code::Poll(id as u32, self.here());
+        }
+    }
+}

@@ -1,0 +1,347 @@
+//! One function of IR in, its machine code out, in a single pass.
+
+use std::mem::offset_of;
+use std::sync::Arc;
+
+use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi};
+
+use super::Session;
+use super::assembler::{Assembler, Ops, RAX, RCX, RDX, Reg, asm};
+use super::registers::{Registers, cells_to_pin};
+use crate::backend::tiers::{LoopId, Tiers};
+use crate::bf::Table;
+use crate::error::Fault;
+use crate::ir::schedule::{Operand, Schedule, Temp};
+use crate::ir::{Body, Expr, Inst, Jump, Offset, Program};
+use crate::options::{Eof, Machine};
+use crate::runtime::context::{self, Context};
+
+/// Code that seldom runs, and so goes after the function.
+pub enum Cold {
+    DivisionByZero {
+        start: DynamicLabel,
+        done: DynamicLabel,
+    },
+    Poll {
+        start: DynamicLabel,
+        resume: DynamicLabel,
+        after: DynamicLabel,
+        id: LoopId,
+        pins: Vec<(Reg, Offset)>,
+    },
+}
+
+pub struct Generator<'a> {
+    pub code: Assembler,
+    pub unit: &'a Arc<Program>,
+    pub registers: Registers,
+    /// The cell whose being zero the flags show.
+    pub flags_of: Option<Offset>,
+    /// For each temporary of the current schedule, the last step that reads it.
+    pub last_use: Vec<usize>,
+    pub step_index: usize,
+    pub rescued: Option<Temp>,
+    /// Bytes of stack for temporaries.
+    pub frame: i32,
+    pub cold: Vec<Cold>,
+    machine: Machine,
+    /// The address of the table of functions.
+    functions: usize,
+    tiers: Option<&'a mut Tiers>,
+    enclosing: Option<LoopId>,
+    outside_tape: DynamicLabel,
+    division_by_zero: DynamicLabel,
+}
+
+/// The code, and the offset of its entry.
+pub fn assemble(
+    unit: &Arc<Program>,
+    machine: Machine,
+    functions: usize,
+    tiers: Option<&mut Tiers>,
+) -> (Vec<u8>, usize) {
+    let mut ops = Ops::new(0);
+    let [body, outside_tape, division_by_zero] = [(); 3].map(|()| ops.new_dynamic_label());
+    asm!(ops; =>body);
+    let mut generator = Generator {
+        code: Assembler { ops, bits: machine.bits },
+        unit,
+        registers: Registers::default(),
+        flags_of: None,
+        last_use: Vec::new(),
+        step_index: 0,
+        rescued: None,
+        frame: 0,
+        cold: Vec::new(),
+        machine,
+        functions,
+        tiers,
+        enclosing: None,
+        outside_tape,
+        division_by_zero,
+    };
+    generator.block(&unit.functions[0]);
+    asm!(generator.code.ops; ret);
+    generator.cold_code();
+    // The frame's size is known only now, so a function that needs one is entered through a wrapper.
+    let (mut ops, frame) = (generator.code.ops, generator.frame);
+    let entry = if frame == 0 { 0 } else { ops.offset().0 };
+    asm!(ops; sub rsp, frame; call =>body; add rsp, frame; ret);
+    (ops.finalize().expect("every label is defined"), entry)
+}
+
+impl Generator<'_> {
+    fn label(&mut self) -> DynamicLabel {
+        self.code.ops.new_dynamic_label()
+    }
+
+    /// Calls a Rust function with the session, `rcx` and `rdx`.
+    fn call_host(&mut self, function: *const ()) {
+        asm!(self.code.ops; mov rax, QWORD function as i64; call QWORD [r15 + offset_of!(Session, call_host) as i32]);
+    }
+
+    fn values<const N: usize>(&mut self, values: [Expr; N]) -> [Operand; N] {
+        let schedule = Schedule::of_values(&values, &self.unit.exprs);
+        self.steps(&schedule);
+        std::array::from_fn(|at| schedule.results[at])
+    }
+
+    fn test_cell(&mut self, cell: Offset) {
+        match self.registers.holding(cell) {
+            _ if self.flags_of.take() == Some(cell) => {}
+            Some(reg) => self.code.test(reg),
+            None => self.code.test_cell(cell),
+        }
+    }
+
+    /// Jumps to `target` if whether `test` is nonzero equals `nonzero`.
+    fn branch(&mut self, test: Expr, nonzero: bool, target: DynamicLabel) {
+        if let Some(cell) = self.unit.exprs.as_cell(test) {
+            self.test_cell(cell);
+        } else {
+            let [value] = self.values([test]);
+            let reg = self.fetch(value, RAX);
+            self.code.test(reg);
+        }
+        self.flags_of = None;
+        if nonzero {
+            asm!(self.code.ops; jnz =>target);
+        } else {
+            asm!(self.code.ops; jz =>target);
+        }
+    }
+
+    fn block(&mut self, insts: &[Inst]) {
+        for inst in insts {
+            self.registers.release_temps(|_| true);
+            match *inst {
+                Inst::Assign(ref assignments) => {
+                    self.steps(&Schedule::of_assignments(assignments, &self.unit.exprs))
+                }
+                Inst::Move(distance) => {
+                    self.code.travel(distance);
+                    self.registers.shift(distance);
+                    self.flags_of = self.flags_of.map(|cell| cell - distance);
+                }
+                Inst::Loop { cell, ref body } => self.looped(inst, cell, body),
+                Inst::If { test, ref body } => {
+                    let end = self.label();
+                    self.branch(test, false, end);
+                    let skipped = self.registers;
+                    self.block(&body.insts);
+                    self.registers.meet(&skipped);
+                    self.flags_of = None;
+                    asm!(self.code.ops; =>end);
+                }
+                // The guard pages stand in for these.
+                Inst::Fence(_) => {}
+                _ => {
+                    self.effect(inst);
+                    self.flags_of = None;
+                }
+            }
+        }
+    }
+
+    fn looped(&mut self, inst: &Inst, cell: Offset, body: &Body) {
+        let [top, after] = [(); 2].map(|()| self.label());
+        self.test_cell(cell);
+        asm!(self.code.ops; jz =>after);
+
+        let inside_pinned = self.registers.pins().next().is_some();
+        let tiers = self.tiers.as_mut().filter(|_| !inside_pinned);
+        let inner_loops_poll = body.effects.has_loop && tiers.as_ref().is_some_and(|tiers| tiers.is_forced());
+        let id = tiers.and_then(|tiers| tiers.register(self.unit, inst, self.enclosing));
+        let pinned =
+            if inside_pinned || inner_loops_poll { Vec::new() } else { cells_to_pin(inst, &self.unit.exprs) };
+        let pins = self.pin(&pinned);
+        self.registers.forget(|_| true);
+
+        if !body.effects.has_loop {
+            self.code.align(16);
+        }
+        asm!(self.code.ops; =>top);
+        if let Some(id) = id {
+            let [start, resume] = [(); 2].map(|()| self.label());
+            asm!(self.code.ops; cmp BYTE [r14 + id as i32], 0; jne =>start; =>resume);
+            self.cold.push(Cold::Poll { start, resume, after, id, pins: pins.clone() });
+        }
+        let enclosing = self.enclosing;
+        self.enclosing = id.or(enclosing);
+        self.block(&body.insts);
+        self.enclosing = enclosing;
+        self.test_cell(cell);
+        asm!(self.code.ops; jnz =>top);
+
+        for (reg, cell) in pins {
+            if body.effects.writes_any || body.effects.written(cell).is_some() {
+                self.code.store(cell, reg);
+            }
+            self.registers[reg].pinned = false;
+        }
+        self.registers.forget(|_| true);
+        asm!(self.code.ops; =>after);
+    }
+
+    fn pin(&mut self, cells: &[Offset]) -> Vec<(Reg, Offset)> {
+        let mut pin = |cell| {
+            let reg = self.registers.holding(cell).unwrap_or_else(|| {
+                let reg = self.claim();
+                self.code.load(reg, cell);
+                reg
+            });
+            (self.registers[reg].cell, self.registers[reg].pinned) = (Some(cell), true);
+            (reg, cell)
+        };
+        cells.iter().map(|&cell| pin(cell)).collect()
+    }
+
+    fn effect(&mut self, inst: &Inst) {
+        match *inst {
+            Inst::Output(value) => {
+                let [value] = self.values([value]);
+                let reg = self.fetch(value, RCX);
+                self.code.copy(RCX, reg);
+                self.call_host(context::put as _);
+            }
+            Inst::Write(ref text) => {
+                self.code.constant(RCX, text.as_ptr() as u64);
+                self.code.constant(RDX, text.len() as u64);
+                self.call_host(context::write as _);
+            }
+            Inst::Input(cell) => self.input(cell),
+            Inst::Load { cell, table, index } => {
+                let [index] = self.values([index]);
+                self.index(table, index);
+                self.registers.release_temps(|_| true);
+                let reg = self.claim();
+                self.code.load_indexed(reg, table.first);
+                self.set_from(cell, reg);
+            }
+            Inst::Store { table, index, value } => {
+                let [index, value] = self.values([index, value]);
+                self.index(table, index);
+                let reg = self.fetch(value, RCX);
+                self.code.store_indexed(table.first, reg);
+                self.registers.forget(|cell| cell >= table.first);
+            }
+            Inst::Check { low, high } => {
+                let (low, high) = (self.code.bytes(low), self.code.bytes(high));
+                asm!(self.code.ops
+                    ; lea rax, [rbx + low]
+                    ; cmp rax, [r15 + offset_of!(Context, first) as i32]
+                    ; jb =>self.outside_tape
+                    ; lea rax, [rbx + high]
+                    ; cmp rax, [r15 + offset_of!(Context, end) as i32]
+                    ; jae =>self.outside_tape
+                );
+            }
+            Inst::Trap { test, fault: Fault::DivisionByZero } => {
+                self.branch(test, true, self.division_by_zero)
+            }
+            Inst::Trap { test, .. } => self.branch(test, true, self.outside_tape),
+            Inst::Mark => asm!(self.code.ops; mov r13, rbx),
+            _ => {
+                self.relocate(inst);
+                self.registers.forget(|_| true);
+            }
+        }
+    }
+
+    /// The instructions that leave the pointer somewhere unknown.
+    fn relocate(&mut self, inst: &Inst) {
+        match *inst {
+            Inst::Scan { cell, stride } => self.code.scan(cell, stride),
+            Inst::Swap => asm!(self.code.ops; mov rax, rbx; mov rbx, r13; mov r13, rax),
+            Inst::Jump(jump, distance) => {
+                let [distance] = self.values([distance]);
+                self.index(Table { first: 0, stride: if jump == Jump::Left { -1 } else { 1 } }, distance);
+                if jump == Jump::FromStart {
+                    asm!(self.code.ops; mov rbx, [r15 + offset_of!(Context, origin) as i32]);
+                }
+                asm!(self.code.ops; add rbx, rax);
+            }
+            Inst::Call(function) => {
+                let ready = self.label();
+                self.code.constant(RAX, (self.functions + 8 * function) as u64);
+                asm!(self.code.ops; mov rax, [rax]; test rax, rax; jnz =>ready; mov ecx, function as i32);
+                self.call_host(super::compile as _);
+                asm!(self.code.ops; =>ready; call rax);
+            }
+            _ => unreachable!("handled with the other instructions"),
+        }
+    }
+
+    /// Puts in `rax` how many bytes element `index` is from the table's first.
+    fn index(&mut self, table: Table, index: Operand) {
+        let reg = self.fetch(index, RAX);
+        self.code.zero_extend(RAX, reg);
+        let stride = self.code.bytes(table.stride);
+        if stride != 1 {
+            asm!(self.code.ops; imul rax, rax, stride);
+        }
+    }
+
+    fn input(&mut self, cell: Offset) {
+        self.call_host(context::get as _);
+        match (self.machine.eof, self.registers.holding(cell)) {
+            (Eof::Keep, Some(reg)) => self.code.copy(RCX, reg),
+            (Eof::Keep, None) => self.code.load(RCX, cell),
+            _ => self.code.constant(RCX, self.machine.after_read(0, None)),
+        }
+        asm!(self.code.ops; test rax, rax; cmovs rax, rcx);
+        self.set_from(cell, RAX);
+    }
+
+    fn cold_code(&mut self) {
+        for cold in std::mem::take(&mut self.cold) {
+            match cold {
+                Cold::DivisionByZero { start, done } => {
+                    asm!(self.code.ops; =>start; mov rdx, rax; xor eax, eax; jmp =>done)
+                }
+                Cold::Poll { start, resume, after, id, pins } => {
+                    asm!(self.code.ops; =>start; mov ecx, id as i32);
+                    self.call_host(super::poll as _);
+                    asm!(self.code.ops; test rax, rax; jz =>resume);
+                    pins.into_iter().for_each(|(reg, cell)| self.code.store(cell, reg));
+                    asm!(self.code.ops
+                        ; mov rbp, rsp
+                        ; and rsp, -16
+                        ; mov rdi, rbx
+                        ; mov rsi, r15
+                        ; call rax
+                        ; mov rsp, rbp
+                        ; mov rbx, rax
+                        ; test rax, rax
+                        ; jnz =>after
+                        ; jmp QWORD [r15 + offset_of!(Session, leave) as i32]
+                    );
+                }
+            }
+        }
+        for (label, is_division) in [(self.outside_tape, 0), (self.division_by_zero, 1)] {
+            asm!(self.code.ops; =>label; mov ecx, is_division);
+            self.call_host(context::fault as _);
+        }
+    }
+}

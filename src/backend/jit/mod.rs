@@ -1,0 +1,130 @@
+//! Runs IR as x86-64 machine code made on the spot. Code is assembled in ordinary memory and made
+//! executable only when finished, so no page is ever writable and executable at once.
+//!
+//! In a large program each sizeable loop body is a function, which is built, optimized and assembled
+//! when it first runs.
+
+#![allow(unsafe_code)]
+
+mod assembler;
+mod control;
+mod registers;
+mod scans;
+mod stubs;
+mod values;
+
+use std::sync::Arc;
+
+use memmap2::{Mmap, MmapMut};
+
+use super::tiers::Tiers;
+use super::{Engine, RunOptions, Stats};
+use crate::error::Error;
+use crate::ir::build::{self, Regions};
+use crate::ir::{self, Exprs};
+use crate::opt;
+use crate::options::{Machine, OptLevel};
+use crate::program::Program;
+use crate::runtime::guard::{self, Escape};
+use crate::runtime::{Context, Io, Streams, Tape};
+
+/// Up to this many commands a program is optimized whole, in a few milliseconds.
+const SMALL_PROGRAM: usize = 12_000;
+/// In a larger one, a loop of more commands than this is put off until it runs.
+const DEFERRED_LOOP: usize = 300;
+
+pub struct Jit;
+
+impl Engine for Jit {
+    fn run(&self, program: &Program, _: &RunOptions, streams: Streams) -> Result<Stats, Error> {
+        run(program, None, streams)
+    }
+}
+
+/// Machine code keeps this in `r15`. It starts with the context, so it can be passed as one.
+#[repr(C)]
+struct Session<'a, 'p> {
+    context: Context<'a>,
+    /// The stack pointer that a stopped run returns to.
+    entry_stack: usize,
+    /// The addresses of stubs that all functions share.
+    call_host: usize,
+    leave: usize,
+    /// The address of each function, or 0 until it first runs. Never resized, since code points into it.
+    functions: Vec<usize>,
+    regions: Regions<'p>,
+    machine: Machine,
+    level: OptLevel,
+    tiers: Option<Tiers>,
+    /// Code points at the texts and tables of its IR.
+    units: Vec<(Mmap, Arc<ir::Program>)>,
+}
+
+pub fn run(program: &Program, tiers: Option<Tiers>, streams: Streams) -> Result<Stats, Error> {
+    let (code, machine) = (program.marked()?, program.machine);
+    let inline_limit = if code.commands.len() <= SMALL_PROGRAM { usize::MAX } else { DEFERRED_LOOP };
+    let mut tape = Tape::new(machine, build::reach(code, machine))?;
+    let stubs = stubs::assemble();
+    let stub_code = executable(&stubs.code)?;
+    let stub = |offset: usize| stub_code.as_ptr() as usize + offset;
+    let flags = tiers.as_ref().map_or(0, |tiers| tiers.flags().as_ptr() as usize);
+    let mut session = Session {
+        context: Context::new(&mut tape, machine, Io::new(streams, machine.hex)),
+        entry_stack: 0,
+        call_host: stub(stubs.call_host),
+        leave: stub(stubs.leave),
+        functions: vec![0; code.commands.len() / 2 + 1],
+        regions: Regions::new(code, machine, inline_limit),
+        machine,
+        level: program.level,
+        tiers,
+        units: Vec::new(),
+    };
+    let (main, pointer) = (session.compile(0)?, session.context.origin);
+    let state = std::ptr::from_mut(&mut session) as usize;
+    let escape = Escape { code: stub(stubs.escape), state };
+    // SAFETY: the stubs and `main` were assembled above for this session and this tape, all of which
+    // outlive the call. Only generated code touches the guards, and it never has Rust frames under
+    // it when it does, so `escape` unwinds nothing but generated frames.
+    unsafe {
+        let enter =
+            std::mem::transmute::<usize, extern "C" fn(usize, usize, usize, usize)>(stub(stubs.enter));
+        guard::watching(tape.guards(), escape, || enter(state, pointer, main, flags))?;
+    }
+    session.context.finish().map(|()| Stats::default())
+}
+
+fn executable(code: &[u8]) -> Result<Mmap, Error> {
+    let protected = MmapMut::map_anon(code.len()).and_then(|mut memory| {
+        memory.copy_from_slice(code);
+        memory.make_exec()
+    });
+    protected.map_err(|source| Error::Io { action: "map memory for machine code".to_owned(), source })
+}
+
+impl Session<'_, '_> {
+    fn compile(&mut self, region: usize) -> Result<usize, Error> {
+        let mut exprs = Exprs::new(self.machine.bits);
+        let mut insts = self.regions.build(region, &mut exprs);
+        opt::optimize_function(&mut insts, &mut exprs, region == 0, self.machine, self.level);
+        let unit = Arc::new(ir::Program { exprs, functions: vec![insts], reach: ir::Reach::default() });
+        let (code, entry) =
+            control::assemble(&unit, self.machine, self.functions.as_ptr() as usize, self.tiers.as_mut());
+        let memory = executable(&code)?;
+        self.functions[region] = memory.as_ptr() as usize + entry;
+        self.units.push((memory, unit));
+        Ok(self.functions[region])
+    }
+}
+
+/// Called back for a function that has not run yet; gives its address.
+extern "C" fn compile(session: &mut Session, region: usize) -> i64 {
+    let address = session.compile(region);
+    session.context.answer(address.map(|address| address as i64))
+}
+
+/// Called back for a loop whose flag is up; gives the address of LLVM's code for it, or 0.
+extern "C" fn poll(session: &mut Session, id: usize) -> i64 {
+    let code = session.tiers.as_mut().map_or(Ok(None), |tiers| tiers.poll(id));
+    session.context.answer(code.map(|code| code.map_or(0, |code| code.address() as i64)))
+}

@@ -1,0 +1,102 @@
+//! Compiles IR for this very processor and runs it in this process.
+
+#![allow(unsafe_code)]
+
+use inkwell::OptimizationLevel;
+use inkwell::attributes::AttributeLoc;
+use inkwell::context::Context as LlvmContext;
+use inkwell::execution_engine::ExecutionEngine;
+use inkwell::targets::TargetMachine;
+
+use super::functions::{self, Host, Unit};
+use super::{failed, optimize, set_target, target_machine};
+use crate::backend::{Engine, RunOptions, Stats, temperature};
+use crate::error::Error;
+use crate::ir::{Exprs, Inst};
+use crate::opt::Functions;
+use crate::options::{Machine, OptLevel};
+use crate::program::Program;
+use crate::runtime::context::{self, Compiled};
+use crate::runtime::{Context, Io, Streams, Tape};
+
+pub struct Llvm;
+
+impl Engine for Llvm {
+    fn run(&self, program: &Program, _: &RunOptions, streams: Streams) -> Result<Stats, Error> {
+        let (ir, machine) = (program.ir(Functions::Split)?, program.machine);
+        let unit = Unit {
+            functions: &ir.functions,
+            exprs: &ir.exprs,
+            cold: temperature::cold_functions(&ir),
+            machine,
+        };
+        let mut compiler = Compiler::default();
+        let code = compiler.compile_unit(&unit, program.level)?;
+        let mut tape = Tape::new(machine, ir.reach)?;
+        let mut context = Context::new(&mut tape, machine, Io::new(streams, machine.hex));
+        code.run(context.origin, &mut context);
+        context.finish().map(|()| Stats::default())
+    }
+}
+
+/// Owns all the code that it has compiled, which must not be run once it is dropped.
+#[derive(Default)]
+pub struct Compiler {
+    /// These borrow `context`, and come first so as to be dropped first.
+    engines: Vec<ExecutionEngine<'static>>,
+    context: Option<Box<LlvmContext>>,
+}
+
+impl Compiler {
+    pub fn compile(
+        &mut self,
+        functions: &[Vec<Inst>],
+        exprs: &Exprs,
+        machine: Machine,
+    ) -> Result<Compiled, Error> {
+        self.compile_unit(
+            &Unit { functions, exprs, cold: vec![false; functions.len()], machine },
+            OptLevel::O3,
+        )
+    }
+
+    fn compile_unit(&mut self, unit: &Unit, level: OptLevel) -> Result<Compiled, Error> {
+        let llvm: *const LlvmContext = &**self.context.get_or_insert_with(|| Box::new(LlvmContext::create()));
+        // SAFETY: the box is never replaced, and what borrows it lives only in this call or in `engines`.
+        let llvm: &'static LlvmContext = unsafe { &*llvm };
+        let (cpu, features) = (
+            TargetMachine::get_host_cpu_name().to_string(),
+            TargetMachine::get_host_cpu_features().to_string(),
+        );
+        let target = target_machine(None, (&cpu, &features), level)?;
+        let module = llvm.create_module("program");
+        set_target(&module, &target);
+        functions::define(llvm, &module, unit, Host::InProcess)?;
+        for function in module.get_functions() {
+            function.add_attribute(AttributeLoc::Function, llvm.create_string_attribute("target-cpu", &cpu));
+            function.add_attribute(
+                AttributeLoc::Function,
+                llvm.create_string_attribute("target-features", &features),
+            );
+        }
+        optimize(&module, &target, level)?;
+
+        let level = if level == OptLevel::O0 { OptimizationLevel::None } else { OptimizationLevel::Default };
+        let engine = module.create_jit_execution_engine(level).map_err(failed)?;
+        let callbacks: [(_, *const ()); 4] = [
+            ("bfx_put", context::put as _),
+            ("bfx_write", context::write as _),
+            ("bfx_get", context::get as _),
+            ("bfx_fault", context::fault as _),
+        ];
+        for (name, address) in callbacks {
+            module
+                .get_function(name)
+                .inspect(|function| engine.add_global_mapping(function, address as usize));
+        }
+        let address = engine.get_function_address("part0").map_err(failed)?;
+        self.engines.push(engine);
+        // SAFETY: `part0` was defined with that signature, and lives as long as this compiler.
+        Ok(unsafe { Compiled::at(address) })
+    }
+}

@@ -1,0 +1,128 @@
+//! Executes BF as written, checking every access. It shares nothing with the optimizer, and is kept
+//! plain enough to trust by reading: it is the oracle, and the engine of the debugger and profiler.
+
+use memmap2::MmapMut;
+
+use super::{Engine, RunOptions, Stats};
+use crate::bf::{Argument, Extended, Op};
+use crate::error::{Error, Fault};
+use crate::options::{CellBits, Extent, Machine, OPEN_TAPE_CELLS};
+use crate::program::Program;
+use crate::runtime::{Io, Streams, zeroed};
+
+pub struct Reference;
+
+impl Engine for Reference {
+    fn run(&self, program: &Program, options: &RunOptions, streams: Streams) -> Result<Stats, Error> {
+        let commands = &program.spelled_out()?.commands;
+        let mut processor = Processor::new(program.machine)?;
+        let mut io = Io::new(streams, program.machine.hex);
+        let limit = options.max_steps.unwrap_or(u64::MAX);
+        let mut run = || {
+            let mut steps = 0;
+            while let Some(command) = commands.get(processor.next) {
+                steps += command.op.count();
+                if steps > limit {
+                    return Err(Fault::StepLimit.into());
+                }
+                processor.execute(command.op, &mut io)?;
+            }
+            Ok(Stats { steps: Some(steps) })
+        };
+        let outcome = run();
+        io.finish(outcome)
+    }
+}
+
+pub struct Processor {
+    pub machine: Machine,
+    memory: MmapMut,
+    /// The cells that exist.
+    cells: std::ops::Range<i64>,
+    pub pointer: i64,
+    /// The index of the next command.
+    pub next: usize,
+}
+
+impl Processor {
+    pub fn new(machine: Machine) -> Result<Self, Error> {
+        let cells = match machine.extent {
+            Extent::Open => -(OPEN_TAPE_CELLS as i64)..OPEN_TAPE_CELLS as i64 + 1,
+            Extent::Exact(count) => 0..count.min(1 << 56) as i64,
+        };
+        let memory = zeroed((cells.end - cells.start) as u64 * machine.bits.bytes() as u64)?;
+        Ok(Self { machine, memory, cells, pointer: 0, next: 0 })
+    }
+
+    fn index(&self, cell: i64) -> Result<usize, Fault> {
+        if self.cells.contains(&cell) {
+            Ok((cell - self.cells.start) as usize)
+        } else {
+            Err(Fault::OutsideTape)
+        }
+    }
+
+    #[inline]
+    pub fn get(&self, cell: i64) -> Result<u64, Fault> {
+        let index = self.index(cell)?;
+        Ok(match self.machine.bits {
+            CellBits::B8 => self.memory[index].into(),
+            CellBits::B16 => u16::from_ne_bytes(self.memory.as_chunks().0[index]).into(),
+            CellBits::B32 => u32::from_ne_bytes(self.memory.as_chunks().0[index]).into(),
+            CellBits::B64 => u64::from_ne_bytes(self.memory.as_chunks().0[index]),
+        })
+    }
+
+    /// Keeps as much of `value` as fits.
+    #[inline]
+    pub fn set(&mut self, cell: i64, value: u64) -> Result<(), Fault> {
+        let index = self.index(cell)?;
+        match self.machine.bits {
+            CellBits::B8 => self.memory[index] = value as u8,
+            CellBits::B16 => self.memory.as_chunks_mut().0[index] = (value as u16).to_ne_bytes(),
+            CellBits::B32 => self.memory.as_chunks_mut().0[index] = (value as u32).to_ne_bytes(),
+            CellBits::B64 => self.memory.as_chunks_mut().0[index] = value.to_ne_bytes(),
+        }
+        Ok(())
+    }
+
+    /// Carries out the next command, which is `op`. After a fault it is still the next.
+    #[inline(always)]
+    pub fn execute(&mut self, op: Op, io: &mut Io) -> Result<(), Error> {
+        let here = self.pointer;
+        match op {
+            Op::Add(amount) => self.set(here, self.get(here)?.wrapping_add(amount as u64))?,
+            Op::Move(distance) => self.pointer += i64::from(distance),
+            Op::Open(close) if self.get(here)? == 0 => self.next = close as usize,
+            Op::Close(open) if self.get(here)? != 0 => self.next = open as usize,
+            Op::Output => io.write(&[self.get(here)? as u8])?,
+            Op::Input => self.set(here, self.machine.after_read(self.get(here)?, io.read()?))?,
+            Op::Extended(extended, argument) => self.extended(extended, argument)?,
+            Op::Open(_) | Op::Close(_) | Op::Breakpoint | Op::Remark(_) => {}
+            Op::Compute(_) => unreachable!("marked computations are only for the optimizer"),
+        }
+        self.next += 1;
+        Ok(())
+    }
+
+    fn extended(&mut self, extended: Extended, argument: Argument) -> Result<(), Fault> {
+        let here = self.pointer;
+        let argument = match argument {
+            Argument::Number(number) => number.into(),
+            Argument::CurrentCell => self.get(here)?,
+        };
+        match extended {
+            Extended::Add => self.set(here, self.get(here)? + argument)?,
+            Extended::Subtract => self.set(here, self.get(here)?.wrapping_sub(argument))?,
+            Extended::Multiply => self.set(here, self.get(here)? * argument)?,
+            Extended::Divide => {
+                self.set(here, self.get(here)?.checked_div(argument).ok_or(Fault::DivisionByZero)?)?
+            }
+            Extended::Set => self.set(here, argument)?,
+            Extended::Left => self.pointer -= argument as i64,
+            Extended::Right => self.pointer += argument as i64,
+            Extended::Jump => self.pointer = argument as i64,
+        }
+        Ok(())
+    }
+}

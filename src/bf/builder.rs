@@ -1,0 +1,157 @@
+//! Collects commands into [`Code`], matching brackets and enforcing the limits as they arrive.
+
+use super::{Code, Command, Op, Origin};
+use crate::diagnostic::{Problem, Report};
+use crate::limits;
+use crate::source::{Source, Span};
+
+/// Past this many entries, runs merge across origins: memory then matters more than exact places.
+const EXACT_ORIGINS: usize = 1 << 21;
+
+#[derive(Clone, Copy)]
+enum Mistake {
+    StrayClose,
+    Unclosed,
+    TooDeep,
+    TooLong,
+}
+
+#[derive(Default)]
+pub struct Builder {
+    pub code: Code,
+    /// Given to the commands pushed next.
+    pub origin: Origin,
+    open: Vec<u32>,
+    count: u64,
+    mistakes: Vec<(Mistake, Origin)>,
+    stopped: bool,
+}
+
+impl Builder {
+    /// The program is refused already, so further commands are dropped.
+    pub fn stopped(&self) -> bool {
+        self.stopped
+    }
+
+    #[inline]
+    pub fn push(&mut self, mut op: Op) {
+        self.count += op.count();
+        if self.stopped || self.count > limits::COMMANDS {
+            return self.stop(Mistake::TooLong);
+        }
+        let index = self.code.commands.len();
+        match op {
+            Op::Open(_) if self.open.len() == limits::NESTING => return self.stop(Mistake::TooDeep),
+            Op::Open(_) => self.open.push(index as u32),
+            Op::Close(_) => {
+                let Some(open) = self.open.pop() else { return self.stray_close() };
+                self.code.commands[open as usize].op = Op::Open(index as u32);
+                op = Op::Close(open);
+            }
+            _ => {
+                if let Some(last) = self.code.commands.last_mut()
+                    && (last.origin == self.origin || index > EXACT_ORIGINS)
+                    && let Some(run) = longer_run(last.op, op)
+                {
+                    last.op = run;
+                    return;
+                }
+            }
+        }
+        self.code.commands.push(Command { op, origin: self.origin });
+    }
+
+    pub fn open(&mut self) {
+        self.push(Op::Open(0));
+    }
+
+    pub fn close(&mut self) {
+        self.push(Op::Close(0));
+    }
+
+    /// Pushes the plain command `character`; any other character is a comment.
+    pub fn push_character(&mut self, character: u8) {
+        if let Some(op) = run_of(character, 1) {
+            self.push(op);
+        }
+    }
+
+    /// Pushes a fixed idiom written in Brainfuck.
+    pub fn push_text(&mut self, text: &str) {
+        text.bytes().for_each(|character| self.push_character(character));
+    }
+
+    /// Pushes the commands of Brainfuck source that starts at `offset`, each with its own origin.
+    pub fn push_source(&mut self, text: &str, mut offset: u32) {
+        for run in text.as_bytes().chunk_by(|a, b| a == b && b"+-<>".contains(a)) {
+            if let Some(op) = run_of(run[0], run.len() as i32) {
+                self.origin.offset = offset;
+                self.push(op);
+            }
+            offset += run.len() as u32;
+        }
+    }
+
+    fn stray_close(&mut self) {
+        self.mistakes.push((Mistake::StrayClose, self.origin));
+        self.stopped = self.mistakes.len() >= limits::DIAGNOSTICS;
+    }
+
+    fn stop(&mut self, mistake: Mistake) {
+        if !std::mem::replace(&mut self.stopped, true) {
+            self.mistakes.push((mistake, self.origin));
+        }
+    }
+
+    /// The code, which is whole only if no error was added to `report`.
+    pub fn finish(mut self, source: &Source, report: &mut Report) -> Code {
+        if !self.stopped {
+            let unclosed = self.open.iter().take(limits::DIAGNOSTICS);
+            self.mistakes
+                .extend(unclosed.map(|&at| (Mistake::Unclosed, self.code.commands[at as usize].origin)));
+        }
+        for &(mistake, origin) in &self.mistakes {
+            report.add(self.describe(mistake, origin, source));
+        }
+        self.code
+    }
+
+    /// Brackets need only match after expansion, so the error is at the outermost use.
+    fn describe(&self, mistake: Mistake, origin: Origin, source: &Source) -> Problem {
+        let mut notes: Vec<_> = self.code.frames.notes(origin.frame, source).collect();
+        let written = Span::point(origin.offset);
+        let span = notes.pop().map_or(written, |(span, _)| span);
+        let problem = match mistake {
+            Mistake::StrayClose => Problem::error(span, "unmatched `]`", "remove it, or add a `[` before it"),
+            Mistake::Unclosed => {
+                Problem::error(span, "unmatched `[`", "add a `]` to close the loop").unfinished()
+            }
+            Mistake::TooDeep => Problem::nested_too_deeply(span),
+            Mistake::TooLong => Problem::too_many_commands(span),
+        };
+        if span == written { problem } else { problem.note(written, "from this definition").notes(notes) }
+    }
+}
+
+fn run_of(character: u8, length: i32) -> Option<Op> {
+    Some(match character {
+        b'+' => Op::Add(length),
+        b'-' => Op::Add(-length),
+        b'>' => Op::Move(length),
+        b'<' => Op::Move(-length),
+        b'[' => Op::Open(0),
+        b']' => Op::Close(0),
+        b'.' => Op::Output,
+        b',' => Op::Input,
+        _ => return None,
+    })
+}
+
+/// Opposite runs stay apart, so that steps are counted as written.
+fn longer_run(first: Op, second: Op) -> Option<Op> {
+    match (first, second) {
+        (Op::Add(a), Op::Add(b)) if (a < 0) == (b < 0) => Some(Op::Add(a + b)),
+        (Op::Move(a), Op::Move(b)) if (a < 0) == (b < 0) => Some(Op::Move(a + b)),
+        _ => None,
+    }
+}

@@ -1,0 +1,84 @@
+//! Warns of a loop that provably never ends.
+//!
+//! The program is followed from its start, with no input, for as long as that is cheap. A loop met
+//! on the way with a nonzero cell, and with no means to change that cell, is certain to hang. So is
+//! `[]` anywhere after a cell is cleared and added to. A comment loop is never entered, so it is
+//! never reported.
+
+use rustc_hash::FxHashMap;
+
+use super::{Code, Command, Op};
+use crate::diagnostic::{Problem, Report};
+use crate::options::CellBits;
+use crate::source::{Source, Span};
+
+const BUDGET: usize = 1_000_000;
+
+/// What is known of the tape: `None` is a cell that could hold anything.
+struct Tape {
+    cells: FxHashMap<i64, Option<u64>>,
+    rest: Option<u64>,
+    position: i64,
+}
+
+impl Tape {
+    fn here(&mut self) -> &mut Option<u64> {
+        self.cells.entry(self.position).or_insert(self.rest)
+    }
+
+    fn forget(&mut self) {
+        *self = Self { cells: FxHashMap::default(), rest: None, position: 0 };
+    }
+}
+
+pub fn endless_loops(code: &Code, bits: CellBits, source: &Source, report: &mut Report) {
+    let mut tape = Tape { cells: FxHashMap::default(), rest: Some(0), position: 0 };
+    let (mut next, mut spent) = (0, 0);
+    while let Some(command) = code.commands.get(next) {
+        next += 1;
+        spent += 1;
+        match command.op {
+            Op::Add(amount) => {
+                let cell = tape.here();
+                *cell = cell.map(|value| value.wrapping_add(amount as u64) & bits.mask());
+            }
+            Op::Move(distance) => tape.position += i64::from(distance),
+            Op::Input => *tape.here() = None,
+            Op::Extended(..) | Op::Compute(_) => tape.forget(),
+            Op::Open(close) => match *tape.here() {
+                Some(0) => next = close as usize + 1,
+                Some(value) if never_reaches_zero(&code.commands[next..close as usize], value, bits) => {
+                    let span = Span::point(command.origin.offset);
+                    let help = "its cell is not zero here, and the body can never make it zero";
+                    let notes = code.frames.notes(command.origin.frame, source);
+                    return report.add(Problem::warning(span, "this loop never ends", help).notes(notes));
+                }
+                Some(_) if spent < BUDGET => {}
+                // Whether the body runs is unknown, so nothing in it is certain to be reached.
+                _ => {
+                    next = close as usize + 1;
+                    tape.forget();
+                    *tape.here() = Some(0);
+                }
+            },
+            Op::Close(open) => next = open as usize,
+            Op::Output | Op::Breakpoint | Op::Remark(_) => {}
+        }
+    }
+}
+
+/// Whether a short straight body stays in place and steps its cell by an amount that misses zero.
+fn never_reaches_zero(body: &[Command], value: u64, bits: CellBits) -> bool {
+    let (mut position, mut step) = (0, 0_i64);
+    for (index, command) in body.iter().enumerate() {
+        match command.op {
+            _ if index > 200 => return false,
+            Op::Add(amount) if position == 0 => step += i64::from(amount),
+            Op::Move(distance) => position += distance,
+            Op::Input if position != 0 => {}
+            Op::Add(_) | Op::Output | Op::Breakpoint | Op::Remark(_) => {}
+            _ => return false,
+        }
+    }
+    position == 0 && value.trailing_zeros() < (step as u64 & bits.mask()).trailing_zeros()
+}

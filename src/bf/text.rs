@@ -1,0 +1,85 @@
+//! Plain BF in, Brainfuck text or a memory map out.
+
+use std::fmt::Write;
+
+use super::{Code, Command, Op, Storage};
+use crate::source::{Source, excerpt, printable};
+
+fn is_command(character: char) -> bool {
+    "+-<>[].,".contains(character)
+}
+
+fn spell(text: &mut String, command: &Command, source: &Source) {
+    let character = match command.op {
+        Op::Add(amount) if amount < 0 => '-',
+        Op::Add(_) => '+',
+        Op::Move(distance) if distance < 0 => '<',
+        Op::Move(_) => '>',
+        Op::Open(_) => '[',
+        Op::Close(_) => ']',
+        Op::Output => '.',
+        Op::Input => ',',
+        Op::Remark(length) => {
+            let remark = &source.text()[command.origin.offset as usize..][..length as usize];
+            return text.push_str(&printable(remark));
+        }
+        Op::Breakpoint => return,
+        Op::Extended(..) | Op::Compute(_) => unreachable!("only plain code is written as text"),
+    };
+    text.extend(std::iter::repeat_n(character, command.op.count() as usize));
+}
+
+/// The commands as lines of at most `width` characters.
+pub fn compact(commands: &[Command], width: Option<usize>, source: &Source) -> String {
+    let mut text = String::new();
+    commands.iter().for_each(|command| spell(&mut text, command, source));
+    if let Some(width) = width {
+        let mut wrapped = String::with_capacity(text.len());
+        for (index, character) in text.chars().enumerate() {
+            if index > 0 && index % width == 0 {
+                wrapped.push('\n');
+            }
+            wrapped.push(character);
+        }
+        text = wrapped;
+    }
+    text + "\n"
+}
+
+/// Each source line, stripped of command characters, above the commands that came from it.
+pub fn annotated(code: &Code, source: &Source) -> String {
+    let line_of = |command: &Command| source.line_of(command.origin.offset);
+    let mut text = String::new();
+    for group in code.commands.chunk_by(|a, b| line_of(a) == line_of(b)) {
+        let line = line_of(&group[0]);
+        let comment = excerpt(source.line(line), 200).replace(is_command, " ");
+        text += format!("line {line}: {}", comment.trim()).trim_end();
+        text += "\n";
+        text += &compact(group, code.line_width, source);
+    }
+    text
+}
+
+pub fn memory_map(code: &Code) -> String {
+    let mut text = format!("{} cells\n", code.cells);
+    let mut symbols: Vec<_> = code.symbols.iter().collect();
+    symbols.sort_by_key(|symbol| match symbol.storage {
+        Storage::Cell(cell) => cell,
+        Storage::Table { table, .. } => table.first,
+        Storage::Nowhere => i32::MAX,
+    });
+    for symbol in symbols {
+        let name = printable(&symbol.name);
+        let _ = match symbol.storage {
+            Storage::Cell(cell) => writeln!(text, "{cell:>6}  {name}"),
+            Storage::Nowhere => writeln!(text, "{:>6}  {name} (needs no cell)", "-"),
+            Storage::Table { table, size, stack_pointer } => {
+                let stack =
+                    stack_pointer.map(|cell| format!(", stack pointer at {cell}")).unwrap_or_default();
+                let (first, stride) = (table.first, table.stride);
+                writeln!(text, "{first:>6}  {name}[{size}], element i at {first} + {stride}i{stack}")
+            }
+        };
+    }
+    text
+}

@@ -1,0 +1,289 @@
+//! The command line's grammar, from which the help, the man page and the completions also come.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum, ValueHint};
+
+use crate::backend::toolchain::Artifact;
+use crate::{Backend, CellBits, Eof, Format, Hex, Language, OptLevel, Options};
+
+/// One toolchain for Brainfuck, Brainfuck Substitutor, Ezfuck, FBF and BFASM
+#[derive(Parser)]
+#[command(
+    name = "bfx",
+    version,
+    after_help = "\
+Examples:
+  bfx run hello.b
+  bfx transpile --to c prog.fbf -o prog.c
+  bfx build prog.bfasm -o prog
+  bfx repl --lang fbf
+
+Exit status: 0 done, 1 program rejected or a file error, 2 wrong usage, 3 run-time fault"
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Run a program
+    #[command(
+        after_help = "Examples:\n  bfx run hello.b\n  bfx run --cell-bits 16 pi.b < digits\n  bfx run --stats -e '++[>+++<-]>.'"
+    )]
+    Run(Run),
+    /// Turn a program into Brainfuck, C, LLVM IR or the optimizer's IR
+    #[command(
+        after_help = "Examples:\n  bfx transpile --to c prog.fbf -o prog.c\n  bfx transpile --to bf --annotate prog.bfasm"
+    )]
+    Transpile(Transpile),
+    /// Turn a program into LLVM IR; the same as `transpile --to llvm`
+    #[command(after_help = "Examples:\n  bfx llvm prog.bfasm -o prog.ll")]
+    Llvm(Emit),
+    /// Make an executable, an object file or assembly
+    #[command(
+        after_help = "Examples:\n  bfx build prog.b -o prog\n  bfx build prog.b --emit obj --target aarch64-unknown-linux-gnu"
+    )]
+    Build(Build),
+    /// Report errors and warnings without running
+    #[command(after_help = "Examples:\n  bfx check *.fbf\n  bfx check --format json prog.bfasm")]
+    Check(Check),
+    /// Try a language line by line
+    #[command(after_help = "Examples:\n  bfx repl --lang fbf")]
+    Repl(Repl),
+    /// Step through a program at source level
+    #[command(after_help = "Examples:\n  bfx debug prog.fbf --input data.txt")]
+    Debug(Debug),
+    /// Count steps by source line and by loop
+    #[command(after_help = "Examples:\n  bfx profile prog.fbf --html profile.html")]
+    Profile(Profile),
+    /// Run Brainfuck Substitutor, with the original tool's options
+    #[command(
+        disable_help_flag = true,
+        args_override_self = true,
+        after_help = "Examples:\n  bfx bfs -vh myfile"
+    )]
+    Bfs(Bfs),
+    /// Ezfuck's REPL, or with --path its interpreter and debugger
+    #[command(after_help = "Examples:\n  bfx ezfuck\n  bfx ezfuck --path helloWorld.txt")]
+    Ezfuck {
+        /// The file to run; `!` in it enters the debugger
+        #[arg(short, long, value_name = "FILE", allow_hyphen_values = true)]
+        path: Option<PathBuf>,
+    },
+    /// Compile FBF on standard input to Brainfuck, with the memory map on standard error
+    #[command(after_help = "Examples:\n  bfx fbf < source.fbf > compiled.bf")]
+    Fbf,
+    /// Compile BFASM to Brainfuck, in FILE.bf
+    #[command(after_help = "Examples:\n  bfx bfasm prog.txt    # writes prog.txt.bf")]
+    Bfasm {
+        /// The source, whatever its name
+        file: PathBuf,
+    },
+    /// Print a shell's completion script
+    #[command(
+        after_help = "Examples:\n  bfx completions bash > ~/.local/share/bash-completion/completions/bfx"
+    )]
+    Completions {
+        /// The shell to complete for
+        shell: clap_complete::Shell,
+    },
+    /// Print the man page
+    #[command(after_help = "Examples:\n  bfx man | man -l -")]
+    Man,
+}
+
+#[derive(Args)]
+pub struct Input {
+    /// The program, or `-` for standard input
+    #[arg(required_unless_present = "code", conflicts_with = "code", value_hint = ValueHint::FilePath)]
+    pub file: Option<PathBuf>,
+    /// The program's text, in place of a file
+    #[arg(short = 'e', value_name = "CODE", allow_hyphen_values = true)]
+    pub code: Option<OsString>,
+    #[command(flatten)]
+    pub settings: Settings,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Language and machine")]
+pub struct Settings {
+    /// The language [default: by the file's extension, else bf]
+    #[arg(long)]
+    pub lang: Option<Language>,
+    /// The width of a cell
+    #[arg(long, value_name = "BITS", default_value = "8")]
+    cell_bits: CellBits,
+    /// What a read does at the end of input [default: keep; zero in BFS]
+    #[arg(long)]
+    eof: Option<Eof>,
+    /// Only cells 0 to N-1 exist, checked exactly
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    tape: Option<u64>,
+    /// Write each byte as two hexadecimal digits and a space
+    #[arg(long)]
+    hex: bool,
+    /// The same in upper case
+    #[arg(long)]
+    hex_upper: bool,
+    /// How hard to optimize
+    #[arg(short = 'O', value_name = "LEVEL", default_value = "3", overrides_with = "level")]
+    level: OptLevel,
+}
+
+fn hex(lower: bool, upper: bool) -> Option<Hex> {
+    upper.then_some(Hex::Upper).or(lower.then_some(Hex::Lower))
+}
+
+impl Settings {
+    pub fn options(&self) -> Options {
+        let hex = hex(self.hex, self.hex_upper);
+        Options { cell_bits: self.cell_bits, eof: self.eof, tape: self.tape, hex, opt_level: self.level }
+    }
+}
+
+#[derive(Args)]
+pub struct Run {
+    /// What runs the program
+    #[arg(long, default_value = "auto")]
+    pub backend: Backend,
+    /// Fault rather than take more than N steps; runs on `reference`
+    #[arg(long, value_name = "N")]
+    pub max_steps: Option<u64>,
+    /// Print the steps taken on standard error; runs on `reference`
+    #[arg(long)]
+    pub stats: bool,
+    /// For testing: hand every loop from `auto` or `interp` to LLVM
+    #[arg(long)]
+    pub force_handover: bool,
+    #[command(flatten)]
+    pub input: Input,
+}
+
+#[derive(Args)]
+pub struct Emit {
+    /// Where to write [default: standard output]
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub input: Input,
+}
+
+#[derive(Args)]
+pub struct Transpile {
+    /// What to write
+    #[arg(long)]
+    pub to: Format,
+    /// With `--to bf`: put each source line above its code
+    #[arg(long)]
+    pub annotate: bool,
+    /// With `--to bf`: print which cells hold which variables on standard error
+    #[arg(long)]
+    pub memory_map: bool,
+    #[command(flatten)]
+    pub emit: Emit,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Compiler {
+    Llvm,
+    C,
+}
+
+#[derive(Args)]
+pub struct Build {
+    /// Where to write [default: the program's name without its extension]
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+    /// What compiles it
+    #[arg(long, default_value = if cfg!(feature = "llvm") { "llvm" } else { "c" })]
+    pub backend: Compiler,
+    /// What to make
+    #[arg(long, default_value = "exe")]
+    pub emit: Artifact,
+    /// The machine to build for, such as aarch64-unknown-linux-gnu
+    #[arg(long, value_name = "TRIPLE")]
+    pub target: Option<String>,
+    #[command(flatten)]
+    pub input: Input,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum CheckFormat {
+    /// In the style of rustc, on standard error
+    #[value(alias = "text")]
+    Human,
+    /// One JSON array on standard output
+    Json,
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// The programs, or `-` for standard input
+    #[arg(required_unless_present = "code", value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// A program's text, in place of a file
+    #[arg(short = 'e', value_name = "CODE", allow_hyphen_values = true)]
+    pub code: Option<OsString>,
+    /// How to report
+    #[arg(long, default_value = "human")]
+    pub format: CheckFormat,
+    #[command(flatten)]
+    pub settings: Settings,
+}
+
+#[derive(Args)]
+pub struct Repl {
+    #[command(flatten)]
+    pub settings: Settings,
+}
+
+#[derive(Args)]
+pub struct Debug {
+    /// The program's input [default: the terminal, or none if commands are piped in]
+    #[arg(long = "input", value_name = "F")]
+    pub program_input: Option<PathBuf>,
+    #[command(flatten)]
+    pub input: Input,
+}
+
+#[derive(Args)]
+pub struct Profile {
+    /// Also write a page with a heat map and a picture of tape use
+    #[arg(long, value_name = "OUT")]
+    pub html: Option<PathBuf>,
+    /// The program's input [default: standard input]
+    #[arg(long = "input", value_name = "F")]
+    pub program_input: Option<PathBuf>,
+    /// Stop, and report, rather than take more than N steps
+    #[arg(long, value_name = "N")]
+    pub max_steps: Option<u64>,
+    #[command(flatten)]
+    pub input: Input,
+}
+
+#[derive(Args)]
+pub struct Bfs {
+    /// Interpret in verbose mode
+    #[arg(short = 'v')]
+    pub verbose: bool,
+    /// Output in hexadecimal
+    #[arg(short = 'h')]
+    hex: bool,
+    /// Output in upper-case hexadecimal; wins over -h
+    #[arg(short = 'H')]
+    hex_upper: bool,
+    /// Print help
+    #[arg(long, action = ArgAction::Help)]
+    help: Option<bool>,
+    /// The program, whatever its name
+    pub file: PathBuf,
+}
+
+impl Bfs {
+    pub fn options(&self) -> Options {
+        Options { hex: hex(self.hex, self.hex_upper), ..Options::default() }
+    }
+}

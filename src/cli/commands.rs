@@ -1,0 +1,102 @@
+//! The subcommands that take one program through the pipeline.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use super::args::{self, Compiler};
+use super::{Failure, Outcome, files};
+use crate::backend::toolchain::Artifact;
+use crate::backend::{self, Backend, RunOptions};
+use crate::bf::text;
+use crate::tools::{self, terminal};
+use crate::{Error, Format, Language};
+
+pub fn run(args: &args::Run) -> Outcome {
+    let backend = match args.backend {
+        _ if !args.stats && args.max_steps.is_none() => args.backend,
+        Backend::Auto | Backend::Reference => Backend::Reference,
+        other => {
+            return Err(Failure::Usage(format!(
+                "`--max-steps` and `--stats` need the reference backend, not `{other}`"
+            )));
+        }
+    };
+    let options = RunOptions { backend, max_steps: args.max_steps, force_handover: args.force_handover };
+    let program = args.input.compile()?;
+    let stats = terminal::run(&program, &options)?;
+    if let Some(steps) = stats.steps.filter(|_| args.stats) {
+        let commands: u64 = program.spelled_out()?.commands.iter().map(|command| command.op.count()).sum();
+        terminal::note(&format!("steps: {steps}\ncommands: {commands}\n"));
+    }
+    // The process is about to end, and freeing a large program would only delay that.
+    std::mem::forget(program);
+    Ok(())
+}
+
+pub fn transpile(args: &args::Transpile) -> Outcome {
+    let (input, output) = (&args.emit.input, args.emit.output.as_deref());
+    if args.to != Format::Brainfuck && (args.annotate || args.memory_map) {
+        return Err(Failure::Usage("`--annotate` and `--memory-map` go with `--to bf`".to_owned()));
+    }
+    input.refuse_to_overwrite(output)?;
+    let program = input.compile()?;
+    let text = if args.annotate {
+        text::annotated(&program.plain()?, &program.source)
+    } else {
+        program.emit(args.to)?
+    };
+    files::write(output, &text)?;
+    if args.memory_map {
+        terminal::note(&text::memory_map(&program.plain()?));
+    }
+    Ok(())
+}
+
+pub fn build(args: &args::Build) -> Outcome {
+    let output = args.output.clone().unwrap_or_else(|| {
+        let stem = args.input.file.as_deref().and_then(Path::file_stem).filter(|&stem| stem != "-");
+        let mut name = stem.unwrap_or("a.out".as_ref()).to_owned();
+        name.push(match args.emit {
+            Artifact::Exe => "",
+            Artifact::Obj => ".o",
+            Artifact::Asm => ".s",
+        });
+        PathBuf::from(name)
+    });
+    args.input.refuse_to_overwrite(Some(&output))?;
+    let program = args.input.compile()?;
+    let build = match args.backend {
+        Compiler::C => backend::c::build,
+        #[cfg(feature = "llvm")]
+        Compiler::Llvm => backend::llvm::build,
+        #[cfg(not(feature = "llvm"))]
+        Compiler::Llvm => return Err(Error::Unavailable(backend::NO_LLVM.to_owned()).into()),
+    };
+    Ok(files::replace(&output, |draft| build(&program, args.emit, args.target.as_deref(), draft))?)
+}
+
+pub fn repl(args: &args::Repl) -> Outcome {
+    Ok(tools::repl::run(args.settings.lang.unwrap_or(Language::Brainfuck), &args.settings.options())?)
+}
+
+fn open(path: &Path) -> Result<Box<dyn Read>, Error> {
+    Ok(Box::new(File::open(path).map_err(Error::io(format!("read {}", path.display())))?))
+}
+
+pub fn debug(args: &args::Debug) -> Outcome {
+    let program = args.input.compile()?;
+    Ok(tools::debugger::run(&program, args.program_input.as_deref().map(open).transpose()?)?)
+}
+
+pub fn profile(args: &args::Profile) -> Outcome {
+    args.input.refuse_to_overwrite(args.html.as_deref())?;
+    let program = args.input.compile()?;
+    let mut input = args.program_input.as_deref().map_or_else(|| Ok(Box::new(io::stdin()) as _), open)?;
+    let (profile, outcome) = tools::profile::measure(&program, &mut input, args.max_steps)?;
+    if let Some(path) = &args.html {
+        files::write(Some(path), &profile.page())?;
+    }
+    terminal::print(profile.report())?;
+    Ok(outcome?)
+}

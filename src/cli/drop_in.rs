@@ -1,0 +1,40 @@
+//! The original tools' command lines, so that a script only changes the program's name.
+
+use std::path::Path;
+
+use super::{Outcome, args, files};
+use crate::bf::{Op, text};
+use crate::tools::{self, terminal};
+use crate::{Format, Language, Options, RunOptions, Source};
+
+pub fn bfs(args: &args::Bfs) -> Outcome {
+    let language = if args.verbose { Language::BfsVerbose } else { Language::Bfs };
+    let program = files::compile(Source::read(&args.file)?, language, &args.options())?;
+    terminal::run(&program, &RunOptions::default())?;
+    Ok(())
+}
+
+pub fn ezfuck(path: Option<&Path>) -> Outcome {
+    let Some(path) = path else { return Ok(tools::repl::run(Language::Ezfuck, &Options::default())?) };
+    let program = files::compile(Source::read(path)?, Language::Ezfuck, &Options::default())?;
+    if program.spelled_out()?.commands.iter().any(|command| command.op == Op::Breakpoint) {
+        tools::stepper::run(&program)?;
+    } else {
+        terminal::run(&program, &RunOptions::default())?;
+    }
+    Ok(())
+}
+
+pub fn fbf() -> Outcome {
+    let program = files::compile(files::standard_input()?, Language::Fbf, &Options::default())?;
+    terminal::print(program.emit(Format::Brainfuck)?)?;
+    terminal::note(&text::memory_map(program.spelled_out()?));
+    Ok(())
+}
+
+pub fn bfasm(path: &Path) -> Outcome {
+    let program = files::compile(Source::read(path)?, Language::Bfasm, &Options::default())?;
+    let mut output = path.as_os_str().to_owned();
+    output.push(".bf");
+    Ok(files::write(Some(output.as_ref()), &program.emit(Format::Brainfuck)?)?)
+}

@@ -1,0 +1,88 @@
+//! The `bfx` command: arguments in, an exit status out.
+
+mod args;
+mod check;
+mod commands;
+mod drop_in;
+mod files;
+
+use clap::error::ErrorKind;
+use clap::{CommandFactory, Parser};
+
+use crate::error::Error;
+use crate::tools::terminal;
+use args::{Cli, Command};
+
+/// Why a command did not succeed.
+enum Failure {
+    Error(Error),
+    Usage(String),
+    /// Errors that have been shown already.
+    Reported,
+}
+
+impl<E: Into<Error>> From<E> for Failure {
+    fn from(error: E) -> Self {
+        Self::Error(error.into())
+    }
+}
+
+type Outcome = Result<(), Failure>;
+
+/// Runs `bfx` on the process's arguments, and exits.
+pub fn main() -> ! {
+    let status = match dispatch(Cli::parse().command) {
+        Ok(()) => 0,
+        Err(Failure::Error(error)) if error.is_closed_pipe() => 0,
+        Err(Failure::Error(error)) => {
+            terminal::complain(&error);
+            if matches!(error, Error::Fault(_)) { 3 } else { 1 }
+        }
+        Err(Failure::Usage(message)) => clap::Error::raw(ErrorKind::ArgumentConflict, message + "\n").exit(),
+        Err(Failure::Reported) => 1,
+    };
+    // All output has been flushed. LLVM may still be compiling on another thread, and must not have
+    // its static objects destroyed under it, so the usual exit handlers are skipped.
+    signal_hook::low_level::exit(status)
+}
+
+fn dispatch(command: Command) -> Outcome {
+    match command {
+        Command::Run(args) => commands::run(&args),
+        Command::Transpile(args) => commands::transpile(&args),
+        Command::Llvm(emit) => commands::transpile(&args::Transpile {
+            to: crate::Format::Llvm,
+            annotate: false,
+            memory_map: false,
+            emit,
+        }),
+        Command::Build(args) => commands::build(&args),
+        Command::Check(args) => check::run(&args),
+        Command::Repl(args) => commands::repl(&args),
+        Command::Debug(args) => commands::debug(&args),
+        Command::Profile(args) => commands::profile(&args),
+        Command::Bfs(args) => drop_in::bfs(&args),
+        Command::Ezfuck { path } => drop_in::ezfuck(path.as_deref()),
+        Command::Fbf => drop_in::fbf(),
+        Command::Bfasm { file } => drop_in::bfasm(&file),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "bfx", &mut script);
+            Ok(terminal::print(script)?)
+        }
+        Command::Man => Ok(terminal::print(man_page().map_err(Error::io("write the man page"))?)?),
+    }
+}
+
+/// One page, with a section for each subcommand.
+fn man_page() -> std::io::Result<Vec<u8>> {
+    let mut page = Vec::new();
+    clap_mangen::Man::new(Cli::command()).render(&mut page)?;
+    for subcommand in Cli::command().get_subcommands().filter(|it| it.get_arguments().next().is_some()) {
+        let mut options = Vec::new();
+        clap_mangen::Man::new(subcommand.clone()).render_options_section(&mut options)?;
+        let options = String::from_utf8_lossy(&options).replace(".SH ", ".SS ");
+        page.extend(format!(".SH \"BFX {}\"\n{options}", subcommand.get_name().to_uppercase()).bytes());
+    }
+    Ok(page)
+}

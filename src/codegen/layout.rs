@@ -1,0 +1,185 @@
+//! Which cells hold what.
+//!
+//! A program that cannot see its memory gets a layout of its own. Variables stand in pairs around
+//! two zero cells (`a 0 0 b`), so each can be tested and copied where it is. Tables come last,
+//! interleaved, so all are unbounded and start within reach. The order of the variables, the bench
+//! and the palette is searched for, with the generated code as the measure.
+
+use super::liveness::Step;
+use super::palette::Palette;
+use super::{Action, Routine, SCRATCH_CELLS, Variable};
+use crate::bf::{Builder, Storage, Symbol, Table};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Home {
+    pub cell: i32,
+    /// The direction, 1 or -1, in which the next two cells are scratch.
+    pub pads: Option<i32>,
+}
+
+/// Where a table's elements are, and the zero cells between them that an access walks along.
+#[derive(Clone, Copy, Debug)]
+pub struct Lane {
+    pub table: Table,
+    /// The lane cell before element 0. There is one more before it, and one after each element.
+    pub start: i32,
+}
+
+pub struct Layout {
+    pub homes: Vec<Option<Home>>,
+    pub lanes: Vec<Option<Lane>>,
+    /// The first of [`SCRATCH_CELLS`] cells for arithmetic, zero between statements.
+    pub bench: i32,
+    /// Cells kept for printing text, and the zero cell before them.
+    pub palette: Option<(i32, Palette)>,
+    pub cells: u64,
+}
+
+#[derive(Clone, Copy)]
+enum Slot {
+    Variable(Variable),
+    Bench,
+    Palette,
+}
+
+impl Layout {
+    pub fn documented(routine: &Routine) -> Self {
+        let declarations = routine.declarations.iter();
+        let home = |cell, is_table| Some(Home { cell: cell + i32::from(is_table), pads: None });
+        let lane = |cell| Lane { table: Table { first: cell + 3, stride: 2 }, start: cell + 2 };
+        Self {
+            homes: declarations.clone().map(|it| home(it.cell, it.table_size.is_some())).collect(),
+            lanes: declarations.map(|it| it.table_size.map(|_| lane(it.cell))).collect(),
+            bench: 0,
+            palette: None,
+            cells: routine.cells,
+        }
+    }
+
+    /// For marked computations, which need one scratch cell and no lane.
+    pub fn packed(routine: &Routine) -> Self {
+        let count = routine.declarations.len();
+        let mut layout = Self::empty(count);
+        layout.homes = (1..=count as i32).map(|cell| Some(Home { cell, pads: None })).collect();
+        let tables: Vec<_> = (0..count).filter(|&at| routine.declarations[at].table_size.is_some()).collect();
+        for (position, &table) in tables.iter().enumerate() {
+            let elements = Table { first: (1 + count + position) as i32, stride: tables.len() as i32 };
+            layout.lanes[table] = Some(Lane { table: elements, start: 0 });
+        }
+        layout
+    }
+
+    fn empty(count: usize) -> Self {
+        Self { homes: vec![None; count], lanes: vec![None; count], bench: 0, palette: None, cells: 0 }
+    }
+
+    fn arranged(routine: &Routine, order: &[Slot], tables: &[Variable], palette: &Palette) -> Self {
+        let mut layout = Self::empty(routine.declarations.len());
+        let (mut next, mut after_pads) = (0, false);
+        for &slot in order {
+            let width = match slot {
+                Slot::Variable(variable) => {
+                    layout.homes[variable] =
+                        Some(Home { cell: next, pads: Some(if after_pads { -1 } else { 1 }) });
+                    if after_pads { 1 } else { 3 }
+                }
+                Slot::Bench => {
+                    layout.bench = next;
+                    SCRATCH_CELLS
+                }
+                Slot::Palette => {
+                    layout.palette = Some((next, palette.clone()));
+                    palette.multiples.len() as i32 + 1
+                }
+            };
+            after_pads = matches!(slot, Slot::Variable(_)) && !after_pads;
+            next += width;
+        }
+        let stride = tables.len() as i32 + 1;
+        layout.cells = next as u64;
+        for (position, &table) in tables.iter().enumerate() {
+            let start = next + stride;
+            layout.lanes[table] =
+                Some(Lane { table: Table { first: start + 1 + position as i32, stride }, start });
+            let rows = routine.declarations[table].table_size.unwrap_or(0).saturating_add(1);
+            layout.cells =
+                layout.cells.max(rows.saturating_mul(stride as u64).saturating_add(next as u64 + 1));
+        }
+        layout
+    }
+
+    pub fn home(&self, variable: Variable) -> Home {
+        self.homes[variable].expect("every variable in use has a cell")
+    }
+
+    pub fn lane(&self, table: Variable) -> Lane {
+        self.lanes[table].expect("every table in use has a lane")
+    }
+
+    /// A builder that knows everything of the routine but its commands.
+    pub fn builder(&self, routine: &Routine) -> Builder {
+        let mut builder = Builder::default();
+        let symbols = routine.declarations.iter().enumerate().map(|(at, declaration)| {
+            let cell = self.homes[at].map(|home| home.cell);
+            let storage = match (declaration.table_size, self.lanes[at], cell) {
+                (Some(size), Some(lane), stack_pointer) => {
+                    Storage::Table { table: lane.table, size, stack_pointer }
+                }
+                (None, _, Some(cell)) => Storage::Cell(cell),
+                _ => Storage::Nowhere,
+            };
+            Symbol { name: declaration.name.clone(), storage }
+        });
+        builder.code.symbols = symbols.collect();
+        builder.code.frames = routine.frames.clone();
+        builder.code.aliases = routine.aliases.clone();
+        builder.code.cells = self.cells;
+        builder.code.line_width = routine.line_width;
+        builder
+    }
+}
+
+/// Climbs from the order of first use by moving one slot at a time, until `budget` commands have
+/// been generated. `emit` gives the code and its cost.
+pub fn search(
+    routine: &Routine,
+    steps: &[Step],
+    palette: &Palette,
+    budget: usize,
+    emit: impl Fn(&Layout) -> (Builder, f64),
+) -> Builder {
+    let (mut order, tables) = slots_in_use(routine, steps);
+    let (mut best, mut best_cost) = emit(&Layout::arranged(routine, &order, &tables, palette));
+    let size = best.code.commands.len() + routine.declarations.len() + routine.frames.len() + 1;
+    let mut random = fastrand::Rng::with_seed(0);
+    for _ in 0..(budget / size).min(8 * order.len() * (order.len() - 1)) {
+        let mut changed = order.clone();
+        let slot = changed.remove(random.usize(..order.len()));
+        changed.insert(random.usize(..order.len()), slot);
+        let (code, cost) = emit(&Layout::arranged(routine, &changed, &tables, palette));
+        if cost <= best_cost {
+            (order, best, best_cost) = (changed, code, cost);
+        }
+    }
+    best
+}
+
+fn slots_in_use(routine: &Routine, steps: &[Step]) -> (Vec<Slot>, Vec<Variable>) {
+    let (mut order, mut tables) = (Vec::new(), Vec::new());
+    let mut has_cell = vec![false; routine.declarations.len()];
+    let mut has_lane = has_cell.clone();
+    for action in steps.iter().map(|step| &step.statement.action) {
+        let variables = action.reads().into_iter().chain(action.writes());
+        order.extend(variables.filter(|&at| !std::mem::replace(&mut has_cell[at], true)).map(Slot::Variable));
+        if let Action::Load { table, .. } | Action::Store { table, .. } = *action
+            && !std::mem::replace(&mut has_lane[table], true)
+        {
+            tables.push(table);
+        }
+    }
+    order.insert(order.len().div_ceil(2), Slot::Bench);
+    if steps.iter().any(|step| step.statement.action.text().is_some()) {
+        order.insert(0, Slot::Palette);
+    }
+    (order, tables)
+}

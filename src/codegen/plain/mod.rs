@@ -1,0 +1,147 @@
+//! Analysed statements and a layout in, the eight plain commands out.
+//!
+//! The pointer's cell is always known. Every scratch cell is zero between statements, inside a
+//! structure too, so nesting needs no cells. Unless cells are bytes, no loop counts down a value that
+//! the source did not make negative, since on wide cells that would take ages.
+
+mod arithmetic;
+mod cells;
+mod control;
+mod tables;
+mod text;
+mod variables;
+
+use super::layout::Layout;
+use super::liveness::Step;
+use super::{Action, Routine, Set};
+use crate::bf::{Builder, Op};
+use crate::source::{Source, Span};
+use control::Structure;
+use variables::State;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Style {
+    /// Nothing is carried from one statement to the next.
+    Faithful,
+    Tuned {
+        effort: usize,
+    },
+}
+
+struct Emitter<'a> {
+    layout: &'a Layout,
+    bytes: bool,
+    out: Builder,
+    position: i32,
+    /// One for each tracked variable.
+    states: Vec<State>,
+    /// The variables that outlive the current statement.
+    live: Set,
+    structures: Vec<Structure>,
+    /// What the layout's palette cells hold.
+    palette: Vec<i32>,
+    /// Characters that the search may look at, for each character of a text printed from the bench.
+    text_effort: usize,
+    /// How often the code being emitted is guessed to run.
+    weight: f64,
+    commands: f64,
+    steps: f64,
+}
+
+/// The code and its cost, in which length and guessed steps count alike.
+pub fn emit(
+    routine: &Routine,
+    steps: &[Step],
+    layout: &Layout,
+    style: Style,
+    source: &Source,
+) -> (Builder, f64) {
+    let text_length: usize =
+        steps.iter().filter_map(|step| step.statement.action.text()).map(<[u8]>::len).sum();
+    let (tracked, effort) = match style {
+        Style::Faithful => (0, 1),
+        Style::Tuned { effort } => (routine.declarations.len().min(Set::TRACKED), effort),
+    };
+    let mut emitter = Emitter {
+        layout,
+        bytes: routine.bytes,
+        out: layout.builder(routine),
+        position: 0,
+        states: vec![State::ZERO; tracked],
+        live: Set::ALL,
+        structures: Vec::new(),
+        palette: Vec::new(),
+        text_effort: effort * 30_000 / text_length.max(1),
+        weight: 1.0,
+        commands: 1.0,
+        steps: 1.0,
+    };
+    let first_text = steps.iter().find(|step| step.statement.action.text().is_some());
+    emitter.out.origin = first_text.map(|step| step.statement.origin).unwrap_or_default();
+    emitter.fill_palette();
+    for step in steps {
+        if emitter.out.stopped() {
+            break;
+        }
+        emitter.out.origin = step.statement.origin;
+        emitter.live = step.live;
+        emitter.step(step, source);
+    }
+    if style == Style::Faithful {
+        emitter.go(0);
+    }
+    (emitter.out, emitter.commands.ln() + emitter.steps.ln())
+}
+
+impl Emitter<'_> {
+    fn step(&mut self, step: &Step, source: &Source) {
+        match step.statement.action {
+            Action::Assign(result, ref sum) => self.assign(result, sum),
+            Action::Multiply { left, right, result } => self.multiply(left, right, result),
+            Action::Divide(division) => self.divide(division),
+            Action::Compare { left, right, ref results } => self.compare(left, right, results),
+            Action::Load { table, index, result } => self.load_element(table, index, result),
+            Action::Store { table, index, value } => self.store_element(table, index, value),
+            Action::Read(variable) => {
+                self.touch(variable, Op::Input);
+                self.record(variable, State::UNKNOWN);
+            }
+            Action::Print(variable) => self.touch(variable, Op::Output),
+            Action::Text(ref text) => self.print(text),
+            Action::If(condition) => self.begin_if(condition, step.inside),
+            Action::While(left, right) => self.begin_while(left, right, step.inside),
+            Action::End => self.end(),
+            Action::Inline(span) => {
+                self.hand_over();
+                push_inline(&mut self.out, span, source);
+            }
+            Action::Shift(distance) => {
+                self.hand_over();
+                self.out.push(Op::Move(distance));
+            }
+        }
+    }
+
+    /// Puts the tape as inline code expects it, and forgets what that code could change.
+    fn hand_over(&mut self) {
+        self.forget(Set::ALL);
+        self.go(0);
+    }
+}
+
+/// Inline Brainfuck with the remarks between its commands.
+pub fn push_inline(out: &mut Builder, span: Span, source: &Source) {
+    let is_command = |byte: &u8| b"+-<>[].,".contains(byte);
+    let text = &source.text()[span.start as usize..span.end as usize];
+    let mut start = 0;
+    for stretch in text.as_bytes().chunk_by(|a, b| is_command(a) == is_command(b)) {
+        let offset = span.start + start as u32;
+        if is_command(&stretch[0]) {
+            out.push_source(&text[start..][..stretch.len()], offset);
+        } else if !stretch.trim_ascii().is_empty() {
+            out.origin.offset = offset;
+            out.push(Op::Remark(stretch.len() as u32));
+        }
+        start += stretch.len();
+    }
+}

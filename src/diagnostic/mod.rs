@@ -1,0 +1,206 @@
+//! Errors and warnings. The stages report a [`Problem`], which knows only spans; it becomes a
+//! [`Diagnostic`], which stands alone, once it meets its source.
+
+mod render;
+
+use std::fmt;
+
+use crate::limits;
+use crate::source::{Source, Span, excerpt};
+use render::Place;
+
+/// Whether a diagnostic stops compilation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Severity {
+    /// The program is rejected.
+    Error,
+    /// The program runs, but probably not as meant.
+    Warning,
+}
+
+/// One error or warning. It displays in the style of rustc, with its source line.
+#[derive(Clone, Debug)]
+pub struct Diagnostic {
+    severity: Severity,
+    message: String,
+    help: String,
+    place: Place,
+    notes: Vec<(String, Place)>,
+}
+
+impl Diagnostic {
+    /// Whether this is an error or a warning.
+    pub fn severity(&self) -> Severity {
+        self.severity
+    }
+
+    /// What is wrong, in one line.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// A way to mend it.
+    pub fn help(&self) -> &str {
+        &self.help
+    }
+
+    /// The line, counted from 1.
+    pub fn line(&self) -> usize {
+        self.place.line
+    }
+
+    /// The column in characters, counted from 1.
+    pub fn column(&self) -> usize {
+        self.place.column
+    }
+
+    /// Each note's text, line and column.
+    pub(crate) fn notes(&self) -> impl Iterator<Item = (&str, usize, usize)> {
+        self.notes.iter().map(|(text, place)| (text.as_str(), place.line, place.column))
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.render(false))
+    }
+}
+
+/// The diagnostics of one file, in source order.
+#[derive(Clone, Debug, Default)]
+pub struct Diagnostics(Vec<Diagnostic>);
+
+impl std::ops::Deref for Diagnostics {
+    type Target = [Diagnostic];
+
+    fn deref(&self) -> &[Diagnostic] {
+        &self.0
+    }
+}
+
+impl fmt::Display for Diagnostics {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.iter().try_for_each(|diagnostic| writeln!(f, "{diagnostic}"))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Problem {
+    severity: Severity,
+    span: Span,
+    message: String,
+    help: String,
+    notes: Vec<(Span, String)>,
+    /// More text could mend it, so a REPL asks for another line.
+    unfinished: bool,
+}
+
+impl Problem {
+    pub fn error(span: Span, message: impl Into<String>, help: impl Into<String>) -> Self {
+        let (message, help) = (message.into(), help.into());
+        Self { severity: Severity::Error, span, message, help, notes: Vec::new(), unfinished: false }
+    }
+
+    pub fn warning(span: Span, message: impl Into<String>, help: impl Into<String>) -> Self {
+        Self { severity: Severity::Warning, ..Self::error(span, message, help) }
+    }
+
+    pub fn unfinished(self) -> Self {
+        Self { unfinished: true, ..self }
+    }
+
+    pub fn note(self, span: Span, text: impl Into<String>) -> Self {
+        self.notes([(span, text.into())])
+    }
+
+    /// Adds a chain of notes, of which only the first few are kept.
+    pub fn notes(mut self, notes: impl IntoIterator<Item = (Span, String)>) -> Self {
+        self.notes.extend(notes.into_iter().take(8));
+        self
+    }
+
+    pub fn too_many_commands(span: Span) -> Self {
+        Self::error(span, "the program expands past the limit of 2^28 commands", "repeat with a loop instead")
+    }
+
+    pub fn nested_too_deeply(span: Span) -> Self {
+        let message = format!("nesting goes past the limit of {} levels", limits::NESTING);
+        Self::error(span, message, "close some of the enclosing structures first")
+    }
+
+    pub fn locate(&self, source: &Source) -> Diagnostic {
+        Diagnostic {
+            severity: self.severity,
+            message: self.message.clone(),
+            help: self.help.clone(),
+            place: Place::new(source, self.span),
+            notes: self.notes.iter().map(|(span, text)| (text.clone(), Place::new(source, *span))).collect(),
+        }
+    }
+}
+
+/// Collects the problems of one compilation, so that several are reported in one run.
+#[derive(Debug, Default)]
+pub(crate) struct Report {
+    errors: Vec<Problem>,
+    warnings: Vec<Problem>,
+    /// Also look for what is legal but suspect.
+    pub lint: bool,
+}
+
+impl Report {
+    pub fn linting() -> Self {
+        Self { lint: true, ..Self::default() }
+    }
+
+    pub fn add(&mut self, problem: Problem) {
+        let list = match problem.severity {
+            Severity::Error => &mut self.errors,
+            Severity::Warning => &mut self.warnings,
+        };
+        // A line of a block is expanded once for each call.
+        let repeated = |other: &Problem| other.span == problem.span && other.message == problem.message;
+        if list.len() < limits::DIAGNOSTICS && !list.iter().any(repeated) {
+            list.push(problem);
+        }
+    }
+
+    pub fn failed(&self) -> bool {
+        !self.errors.is_empty()
+    }
+
+    /// No more errors will be kept, so the search for them can stop.
+    pub fn is_full(&self) -> bool {
+        self.errors.len() >= limits::DIAGNOSTICS
+    }
+
+    pub fn is_unfinished(&self) -> bool {
+        self.failed() && self.errors.iter().all(|problem| problem.unfinished)
+    }
+
+    pub fn locate(&self, source: &Source) -> Diagnostics {
+        let mut problems: Vec<&Problem> = self.errors.iter().chain(&self.warnings).collect();
+        problems.sort_by_key(|problem| problem.span.start);
+        Diagnostics(problems.iter().map(|problem| problem.locate(source)).collect())
+    }
+}
+
+/// A name from the source as a message shows it: in backticks, and short.
+pub(crate) fn quoted(name: &str) -> String {
+    format!("`{}`", excerpt(name, 40))
+}
+
+/// "did you mean ...?" for the candidate nearest to `name`, if one is near.
+pub(crate) fn did_you_mean<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
+    if name.len() > 64 {
+        return None;
+    }
+    let name = name.to_lowercase();
+    let allowed = name.chars().count().div_ceil(3);
+    let plausible = candidates.into_iter().filter(|other| other.len().abs_diff(name.len()) <= allowed);
+    let scored =
+        plausible.take(2000).map(|other| (strsim::osa_distance(&name, &other.to_lowercase()), other));
+    let (distance, nearest) = scored.min()?;
+    (distance <= allowed).then(|| format!("did you mean {}?", quoted(nearest)))
+}

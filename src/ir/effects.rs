@@ -1,0 +1,150 @@
+//! What one pass through a body does to the pointer and the tape, worked out from the summaries of
+//! the bodies inside it.
+
+use smallvec::SmallVec;
+
+use super::{Expr, Exprs, Inst, Offset};
+
+/// A body that writes more cells than this is taken to write any.
+const LISTED_CELLS: usize = 64;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Written {
+    Anything,
+    Constant(Expr),
+    /// The cell ends as this constant, or as it began.
+    ConstantOrKept(Expr),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Effects {
+    /// The pointer may end elsewhere than it began.
+    pub moves: bool,
+    /// Any cell may be written. If so, only [`Written::Constant`] in `cells` says anything.
+    pub writes_any: bool,
+    /// Table stores may write this cell and all to its right.
+    pub writes_from: Option<Offset>,
+    /// Counted from where the pointer ends.
+    pub cells: SmallVec<[(Offset, Written); 4]>,
+    pub calls: bool,
+    pub has_loop: bool,
+    pub size: usize,
+}
+
+impl Effects {
+    pub fn of(insts: &[Inst], exprs: &Exprs) -> Self {
+        let mut effects = Self::default();
+        for inst in insts {
+            effects.size += inst.size();
+            effects.add(inst, exprs);
+        }
+        effects
+    }
+
+    pub fn written(&self, cell: Offset) -> Option<Written> {
+        self.cells.iter().find(|entry| entry.0 == cell).map(|entry| entry.1)
+    }
+
+    /// Whether a cell that holds the constant `value` before a pass holds it afterwards.
+    pub fn preserves(&self, cell: Offset, value: Expr) -> bool {
+        let exposed = self.writes_any || self.writes_from.is_some_and(|first| cell >= first);
+        match self.written(cell) {
+            Some(Written::Constant(constant)) => constant == value,
+            Some(Written::ConstantOrKept(constant)) => constant == value && !exposed,
+            Some(Written::Anything) => false,
+            None => !exposed,
+        }
+    }
+
+    fn write(&mut self, cell: Offset, written: Written) {
+        let Some(entry) = self.cells.iter_mut().find(|entry| entry.0 == cell) else {
+            if self.cells.len() == LISTED_CELLS {
+                self.writes_any = true;
+                self.cells.drain(..LISTED_CELLS / 2);
+            }
+            return self.cells.push((cell, written));
+        };
+        entry.1 = match (entry.1, written) {
+            (Written::Constant(old) | Written::ConstantOrKept(old), Written::ConstantOrKept(new))
+                if old == new =>
+            {
+                entry.1
+            }
+            (_, Written::ConstantOrKept(_)) => Written::Anything,
+            _ => written,
+        };
+    }
+
+    fn write_anywhere(&mut self) {
+        self.writes_any = true;
+        self.cells.clear();
+    }
+
+    fn write_table(&mut self, first: Offset) {
+        self.writes_from = Some(self.writes_from.map_or(first, |other| other.min(first)));
+        self.cells.retain(|entry| entry.0 < first);
+    }
+
+    fn lose_pointer(&mut self) {
+        self.moves = true;
+        self.write_anywhere();
+    }
+
+    /// A body that may run any number of times, none included.
+    fn add_optional(&mut self, inner: &Self) {
+        self.calls |= inner.calls;
+        self.has_loop |= inner.has_loop;
+        self.moves |= inner.moves;
+        if inner.writes_any {
+            return self.write_anywhere();
+        }
+        inner.writes_from.into_iter().for_each(|first| self.write_table(first));
+        for &(cell, written) in &inner.cells {
+            self.write(
+                cell,
+                if let Written::Constant(value) = written { Written::ConstantOrKept(value) } else { written },
+            );
+        }
+    }
+
+    fn add(&mut self, inst: &Inst, exprs: &Exprs) {
+        match *inst {
+            Inst::Assign(ref assignments) => {
+                for &(cell, value) in assignments.iter() {
+                    self.write(
+                        cell,
+                        exprs.as_constant(value).map_or(Written::Anything, |_| Written::Constant(value)),
+                    );
+                }
+            }
+            Inst::Input(cell) | Inst::Load { cell, .. } => self.write(cell, Written::Anything),
+            Inst::Store { table, .. } => self.write_table(table.first),
+            Inst::Move(distance) => {
+                (self.moves, self.writes_any) = (true, true);
+                self.cells.iter_mut().for_each(|entry| entry.0 -= distance);
+            }
+            Inst::If { ref body, .. } => self.add_optional(&body.effects),
+            Inst::Loop { cell, ref body } => {
+                self.add_optional(&body.effects);
+                self.has_loop = true;
+                self.write(cell, Written::Constant(Expr::ZERO));
+            }
+            Inst::Scan { cell, .. } => {
+                self.lose_pointer();
+                self.has_loop = true;
+                self.write(cell, Written::Constant(Expr::ZERO));
+            }
+            Inst::Jump(..) | Inst::Swap => self.lose_pointer(),
+            Inst::Call(_) => {
+                self.lose_pointer();
+                self.calls = true;
+            }
+            Inst::Output(_)
+            | Inst::Write(_)
+            | Inst::Mark
+            | Inst::Check { .. }
+            | Inst::Fence(_)
+            | Inst::Trap { .. } => {}
+        }
+    }
+}

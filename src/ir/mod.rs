@@ -1,0 +1,169 @@
+//! The IR: a tree of instructions over cells named by their distance from the pointer.
+//!
+//! The pointer moves only where it must, so a body without a move is *balanced*. Reading or writing
+//! a little outside the tape is harmless, because every tape has margins; only [`Inst::Check`] and
+//! [`Inst::Fence`] fault. Nesting is at most [`build::MAX_DEPTH`] in one function, so passes recurse.
+
+mod assignments;
+pub mod build;
+mod effects;
+mod expr;
+mod print;
+mod rewrite;
+pub mod schedule;
+mod verify;
+
+pub use assignments::Assignments;
+pub use effects::{Effects, Written};
+pub use expr::{BinaryOp, Expr, Exprs, Node};
+
+use crate::bf::Table;
+use crate::error::Fault;
+
+pub type Offset = i32;
+
+#[derive(Clone, Debug)]
+pub enum Inst {
+    Assign(Assignments),
+    Move(Offset),
+    Jump(Jump, Expr),
+    /// Writes the low byte.
+    Output(Expr),
+    Write(Vec<u8>),
+    Input(Offset),
+    /// Repeats while `cell` is not zero.
+    Loop {
+        cell: Offset,
+        body: Box<Body>,
+    },
+    If {
+        test: Expr,
+        body: Box<Body>,
+    },
+    /// Moves by `stride` until `cell` is zero.
+    Scan {
+        cell: Offset,
+        stride: Offset,
+    },
+    /// Remembers the pointer.
+    Mark,
+    /// Exchanges the pointer with the remembered one.
+    Swap,
+    Load {
+        cell: Offset,
+        table: Table,
+        index: Expr,
+    },
+    Store {
+        table: Table,
+        index: Expr,
+        value: Expr,
+    },
+    /// Faults unless the cells `low..=high` are on the tape. Only for a tape of exact size.
+    Check {
+        low: Offset,
+        high: Offset,
+    },
+    /// Faults if the pointer has left an open tape at this end. Guard pages may stand in for it.
+    Fence(Side),
+    /// Faults if `test` is not zero.
+    Trap {
+        test: Expr,
+        fault: Fault,
+    },
+    /// Runs another function on the same pointer.
+    Call(usize),
+}
+
+/// A move by a computed distance.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Jump {
+    Left,
+    Right,
+    FromStart,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    Left,
+    Right,
+}
+
+/// The instructions of a loop or a conditional, with a summary that spares passes a second look.
+#[derive(Clone, Debug)]
+pub struct Body {
+    pub insts: Vec<Inst>,
+    pub effects: Effects,
+}
+
+impl Body {
+    pub fn new(insts: Vec<Inst>, exprs: &Exprs) -> Box<Self> {
+        Box::new(Self { effects: Effects::of(&insts, exprs), insts })
+    }
+}
+
+impl Inst {
+    pub fn body(&self) -> Option<&Body> {
+        match self {
+            Self::Loop { body, .. } | Self::If { body, .. } => Some(body),
+            _ => None,
+        }
+    }
+
+    pub fn body_mut(&mut self) -> Option<&mut Body> {
+        match self {
+            Self::Loop { body, .. } | Self::If { body, .. } => Some(body),
+            _ => None,
+        }
+    }
+
+    /// Roughly the machine instructions that it becomes, in pairs.
+    pub fn size(&self) -> usize {
+        match self {
+            Self::Assign(assignments) => assignments.len(),
+            Self::Scan { .. } => 4,
+            _ => 1 + self.body().map_or(0, |body| body.effects.size),
+        }
+    }
+
+    /// Calls `visit` on each expression of this instruction, but not on those of its body.
+    pub fn each_expr(&self, mut visit: impl FnMut(Expr)) {
+        match *self {
+            Self::Assign(ref assignments) => assignments.iter().for_each(|&(_, value)| visit(value)),
+            Self::Jump(_, expr)
+            | Self::Output(expr)
+            | Self::If { test: expr, .. }
+            | Self::Trap { test: expr, .. }
+            | Self::Load { index: expr, .. } => visit(expr),
+            Self::Store { index, value, .. } => [index, value].into_iter().for_each(visit),
+            _ => {}
+        }
+    }
+}
+
+/// Calls `visit` on every instruction, outer before inner.
+pub fn walk<'a>(insts: &'a [Inst], visit: &mut impl FnMut(&'a Inst)) {
+    for inst in insts {
+        visit(inst);
+        if let Some(body) = inst.body() {
+            walk(&body.insts, visit);
+        }
+    }
+}
+
+/// How far past its ends a tape must be mapped, and zero, for a program's unchecked accesses.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Reach {
+    /// Cells that the pointer, or an access, can be from where the last check found the pointer.
+    pub drift: u64,
+    /// Cells that a table access can add to that.
+    pub tables: u64,
+}
+
+#[derive(Debug)]
+pub struct Program {
+    pub exprs: Exprs,
+    /// The first is where the program starts.
+    pub functions: Vec<Vec<Inst>>,
+    pub reach: Reach,
+}

@@ -1,0 +1,198 @@
+//! BFASM source in, statements out. A variable exists from its first mention; whether anything
+//! writes it is settled at the end.
+
+mod parse;
+
+use indexmap::IndexMap;
+
+use super::{Expansion, Request, Word};
+use crate::bf::{Origin, Outcomes};
+use crate::codegen::{
+    self, Action, Condition, Declaration, Division, Routine, SCRATCH_CELLS, Sum, Value, Variable,
+};
+use crate::diagnostic::{Problem, Report, did_you_mean, quoted};
+use crate::limits;
+use crate::source::Span;
+use parse::{Operator, Statement};
+
+#[derive(Default)]
+struct Usage {
+    first_read: Option<Span>,
+    first_write: Option<Span>,
+    /// `cmp` must be given three results, wanted or not.
+    is_comparison_result: bool,
+}
+
+#[derive(Default)]
+struct Expander<'a> {
+    variables: IndexMap<&'a str, Usage>,
+    /// The first word of each open block, and its variable.
+    open: Vec<(Word<'a>, Option<&'a str>)>,
+}
+
+pub fn expand(request: Request, report: &mut Report) -> Expansion {
+    let mut expander = Expander::default();
+    let mut statements = Vec::new();
+    for (base, text) in request.source.lines() {
+        let Some((head, statement)) = parse::line(base, text) else { continue };
+        expander.match_block(head, statement.as_ref().ok()).unwrap_or_else(|problem| report.add(problem));
+        match statement.map(|statement| expander.action(statement)) {
+            Ok(_) if base < request.from => {}
+            Ok(action) => statements
+                .push(codegen::Statement { action, origin: Origin { offset: head.span.start, frame: 0 } }),
+            Err(problem) => {
+                report.add(problem);
+                // So that one mistake does not also get its variables reported as never written.
+                text.split_ascii_whitespace()
+                    .for_each(|name| _ = expander.write(Word { text: name, ..head }));
+            }
+        }
+        if expander.open.len() > limits::NESTING {
+            report.add(Problem::nested_too_deeply(head.span));
+        } else if statements.len() as u64 > limits::STATEMENTS {
+            report.add(super::too_many_statements(head.span));
+        } else if !report.is_full() {
+            continue;
+        }
+        return Expansion::Statements(Routine::default());
+    }
+    expander.review(report);
+    let declare =
+        |(cell, name): (i32, &&str)| Declaration { name: (*name).to_owned(), cell, table_size: None };
+    let declarations: Vec<_> = (SCRATCH_CELLS..).zip(expander.variables.keys()).map(declare).collect();
+    let cells = SCRATCH_CELLS as u64 + declarations.len() as u64;
+    Expansion::Statements(Routine { statements, declarations, cells, bytes: true, ..Routine::default() })
+}
+
+impl<'a> Expander<'a> {
+    fn mention(&mut self, name: Word<'a>) -> (Variable, &mut Usage) {
+        let entry = self.variables.entry(name.text);
+        (entry.index(), entry.or_default())
+    }
+
+    fn read(&mut self, name: Word<'a>) -> Variable {
+        let (variable, usage) = self.mention(name);
+        usage.first_read.get_or_insert(name.span);
+        variable
+    }
+
+    fn value(&mut self, name: Word<'a>) -> Value {
+        Value::Variable(self.read(name))
+    }
+
+    fn write(&mut self, name: Word<'a>) -> Variable {
+        let (variable, usage) = self.mention(name);
+        usage.first_write.get_or_insert(name.span);
+        variable
+    }
+
+    fn match_block(&mut self, head: Word<'a>, statement: Option<&Statement<'a>>) -> Result<(), Problem> {
+        let named = match statement {
+            Some(Statement::If(name) | Statement::While(name) | Statement::End(Some(name))) => Some(*name),
+            _ => None,
+        };
+        match parse::current_name(head.text) {
+            "if" | "while" => self.open.push((head, named.map(|name| name.text))),
+            "end" => {
+                let stray = || {
+                    Problem::error(
+                        head.span,
+                        "this `end` closes nothing",
+                        "remove it, or open a block before it",
+                    )
+                };
+                if let ((opener, Some(expected)), Some(name)) = (self.open.pop().ok_or_else(stray)?, named)
+                    && name.text != expected
+                {
+                    let message = format!(
+                        "this `end` names {}, but closes a block on {}",
+                        quoted(name.text),
+                        quoted(expected)
+                    );
+                    let problem = Problem::error(name.span, message, "name the block's variable, or none");
+                    return Err(problem.note(opener.span, "the block starts here"));
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn action(&mut self, statement: Statement<'a>) -> Action {
+        let zero = Value::Constant(0);
+        match statement {
+            Statement::Set(name, value) => {
+                Action::Assign(self.write(name), Sum::of(Value::Constant(value.into())))
+            }
+            Statement::Arithmetic { operator, left, right, result } => {
+                arithmetic(operator, self.value(left), self.value(right), self.write(result))
+            }
+            Statement::Compare { left, right, equal, greater, less } => {
+                let (left, right) = (self.value(left), self.value(right));
+                let mut results: Vec<(Variable, Outcomes)> = Vec::new();
+                for (name, [less, equal, greater]) in
+                    [(equal, [0, 1, 0]), (greater, [0, 0, 1]), (less, [1, 0, 0])]
+                {
+                    let result = self.write(name);
+                    self.variables[result].is_comparison_result = true;
+                    results.retain(|earlier| earlier.0 != result);
+                    results.push((result, Outcomes { less, equal, greater }));
+                }
+                Action::Compare { left, right, results }
+            }
+            Statement::Output(name) => Action::Print(self.read(name)),
+            Statement::Input(name) => {
+                // Skipping a byte of input is a use.
+                self.read(name);
+                Action::Read(self.write(name))
+            }
+            Statement::If(name) => {
+                Action::If(Condition { left: self.value(name), right: zero, equal: false })
+            }
+            Statement::While(name) => Action::While(self.value(name), zero),
+            Statement::End(_) => Action::End,
+        }
+    }
+
+    fn review(&self, report: &mut Report) {
+        for (opener, _) in self.open.iter().take(limits::DIAGNOSTICS) {
+            let message = format!("this `{}` is never closed", opener.text);
+            report.add(Problem::error(opener.span, message, "close it with `end`").unfinished());
+        }
+        for (name, usage) in &self.variables {
+            match (usage.first_read, usage.first_write) {
+                (Some(read), None) if !report.is_full() => {
+                    let written = self.variables.iter().filter(|(_, usage)| usage.first_write.is_some());
+                    let help = did_you_mean(name, written.map(|(name, _)| *name));
+                    let help = help.unwrap_or_else(|| "give it a value with `set`".to_owned());
+                    let problem = Problem::error(
+                        read,
+                        format!("{} is read, but nothing writes it", quoted(name)),
+                        help,
+                    );
+                    report.add(if self.open.is_empty() { problem } else { problem.unfinished() });
+                }
+                (None, Some(write)) if report.lint && !report.failed() && !usage.is_comparison_result => {
+                    report.add(Problem::warning(
+                        write,
+                        format!("{} is never used", quoted(name)),
+                        "use it or remove it",
+                    ));
+                }
+                _ => {}
+            }
+        }
+    }
+}
+
+fn arithmetic(operator: Operator, left: Value, right: Value, result: Variable) -> Action {
+    let division =
+        Division { dividend: left, divisor: right, quotient: None, remainder: None, hangs_on_zero: false };
+    match operator {
+        Operator::Add => Action::Assign(result, Sum::of(left).plus(right, 1)),
+        Operator::Subtract => Action::Assign(result, Sum::of(left).minus(right)),
+        Operator::Multiply => Action::Multiply { left, right, result },
+        Operator::Divide => Action::Divide(Division { quotient: Some(result), ..division }),
+        Operator::Modulo => Action::Divide(Division { remainder: Some(result), ..division }),
+    }
+}

@@ -1,0 +1,86 @@
+//! Ezfuck text in, a stream of instructions with their arguments out.
+
+use crate::bf::{Argument, Extended, Op};
+use crate::diagnostic::{Problem, Report, quoted};
+use crate::lang::{Request, Word, pieces, tokens};
+
+#[derive(pest_derive::Parser)]
+#[grammar = "../grammars/ezfuck.pest"]
+struct Grammar;
+
+#[derive(Clone, Copy)]
+pub enum Instruction {
+    Operator(Extended, Option<Argument>),
+    /// One of `[ ] . , !`, which take no argument.
+    Bare(Op),
+}
+
+/// Gives `accept` each instruction and its offset, until it returns false.
+pub fn parse(request: Request, report: &mut Report, mut accept: impl FnMut(u32, Instruction) -> bool) {
+    let mut last: Option<(Word, Instruction)> = None;
+    for (base, piece) in pieces(request.source.text(), request.from) {
+        for pair in tokens::<Grammar, _>(Rule::program, piece) {
+            let word = Word::of(&pair, base);
+            match pair.as_rule() {
+                Rule::command => {
+                    if let Some((command, done)) = last.replace((word, instruction(word.text)))
+                        && !accept(command.span.start, done)
+                    {
+                        return;
+                    }
+                }
+                Rule::number | Rule::current_cell => {
+                    attach(word, &mut last).unwrap_or_else(|problem| report.add(problem));
+                    if report.is_full() {
+                        return;
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+    if let Some((command, done)) = last {
+        accept(command.span.start, done);
+    }
+}
+
+fn instruction(command: &str) -> Instruction {
+    let operator = |operator| Instruction::Operator(operator, None);
+    match command {
+        "+" => operator(Extended::Add),
+        "-" => operator(Extended::Subtract),
+        "*" => operator(Extended::Multiply),
+        "/" => operator(Extended::Divide),
+        "<" => operator(Extended::Left),
+        ">" => operator(Extended::Right),
+        "^" => operator(Extended::Set),
+        "@" => operator(Extended::Jump),
+        "[" => Instruction::Bare(Op::Open(0)),
+        "]" => Instruction::Bare(Op::Close(0)),
+        "." => Instruction::Bare(Op::Output),
+        "," => Instruction::Bare(Op::Input),
+        _ => Instruction::Bare(Op::Breakpoint),
+    }
+}
+
+fn attach(word: Word, last: &mut Option<(Word, Instruction)>) -> Result<(), Problem> {
+    const IN_COMMENT: &str = "remove it; digits and `V` are arguments even inside a comment";
+    match last {
+        Some((_, Instruction::Operator(_, slot @ None))) => {
+            *slot = Some(Argument::CurrentCell);
+            if word.text != "V" {
+                let message = || format!("the argument {} is too large", quoted(word.text));
+                let too_large = |_| Problem::error(word.span, message(), "an argument is `V` or 0 to 255");
+                *slot = Some(Argument::Number(word.text.parse().map_err(too_large)?));
+            }
+            Ok(())
+        }
+        Some((command, Instruction::Bare(_))) => {
+            Err(Problem::error(word.span, format!("`{}` takes no argument", command.text), IN_COMMENT))
+        }
+        _ => {
+            let message = format!("the argument {} has no command of its own", quoted(word.text));
+            Err(Problem::error(word.span, message, IN_COMMENT))
+        }
+    }
+}

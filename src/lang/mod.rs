@@ -1,0 +1,172 @@
+//! The front ends. Each turns a source into BF, directly or by way of statements, and none knows
+//! the IR. A new language is a grammar, a folder here and a line in [`FRONT_ENDS`].
+
+mod bfasm;
+mod bfs;
+mod brainfuck;
+mod ezfuck;
+mod fbf;
+
+use std::path::Path;
+
+use clap::ValueEnum;
+use pest::Parser;
+use pest::iterators::{Pair, Pairs};
+
+use crate::bf::Code;
+use crate::codegen::Routine;
+use crate::diagnostic::Report;
+use crate::options::Eof;
+use crate::source::{Source, Span};
+
+/// A source language.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[non_exhaustive]
+pub enum Language {
+    /// Brainfuck.
+    #[value(name = "bf")]
+    Brainfuck,
+    /// Brainfuck Substitutor in succinct mode.
+    Bfs,
+    /// Brainfuck Substitutor in verbose mode.
+    BfsVerbose,
+    /// Ezfuck.
+    Ezfuck,
+    /// FBF.
+    Fbf,
+    /// BFASM.
+    Bfasm,
+}
+
+/// What a front end is asked to expand.
+#[derive(Clone, Copy)]
+pub(crate) struct Request<'a> {
+    pub source: &'a Source,
+    /// Text before this offset gives its declarations but no code: a REPL has run it already.
+    pub from: usize,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Expansion {
+    Commands(Code),
+    Statements(Routine),
+}
+
+pub(crate) struct FrontEnd {
+    pub language: Language,
+    pub title: &'static str,
+    pub extensions: &'static [&'static str],
+    pub eof: Eof,
+    pub bytes_only: bool,
+    /// Touching a cell left of the first is a fault.
+    pub starts_at_zero: bool,
+    /// The result is whole only if no error was reported.
+    pub expand: fn(Request, &mut Report) -> Expansion,
+}
+
+const BRAINFUCK: FrontEnd = FrontEnd {
+    language: Language::Brainfuck,
+    title: "Brainfuck",
+    extensions: &["b", "bf"],
+    eof: Eof::Keep,
+    bytes_only: false,
+    starts_at_zero: false,
+    expand: brainfuck::expand,
+};
+
+const BFS: FrontEnd = FrontEnd {
+    language: Language::Bfs,
+    title: "Brainfuck Substitutor",
+    extensions: &["bfs"],
+    eof: Eof::Zero,
+    expand: bfs::expand_succinct,
+    ..BRAINFUCK
+};
+
+pub(crate) static FRONT_ENDS: [FrontEnd; 6] = [
+    BRAINFUCK,
+    BFS,
+    FrontEnd { language: Language::BfsVerbose, extensions: &[], expand: bfs::expand_verbose, ..BFS },
+    FrontEnd {
+        language: Language::Ezfuck,
+        title: "Ezfuck",
+        extensions: &["ez", "ezfuck"],
+        bytes_only: true,
+        starts_at_zero: true,
+        expand: ezfuck::expand,
+        ..BRAINFUCK
+    },
+    FrontEnd {
+        language: Language::Fbf,
+        title: "FBF",
+        extensions: &["fbf"],
+        expand: fbf::expand,
+        ..BRAINFUCK
+    },
+    FrontEnd {
+        language: Language::Bfasm,
+        title: "BFASM",
+        extensions: &["bfasm"],
+        bytes_only: true,
+        expand: bfasm::expand,
+        ..BRAINFUCK
+    },
+];
+
+impl Language {
+    /// The language of a file, by its extension in any letter case.
+    pub fn from_path(path: impl AsRef<Path>) -> Option<Self> {
+        let extension = path.as_ref().extension()?.to_str()?.to_ascii_lowercase();
+        FRONT_ENDS.iter().find(|end| end.extensions.contains(&extension.as_str())).map(|end| end.language)
+    }
+
+    pub(crate) fn front_end(self) -> &'static FrontEnd {
+        FRONT_ENDS.iter().find(|end| end.language == self).expect("every language is in the table")
+    }
+}
+
+/// A piece of source text with its place.
+#[derive(Clone, Copy, Debug)]
+struct Word<'a> {
+    text: &'a str,
+    span: Span,
+}
+
+impl<'a> Word<'a> {
+    fn new(text: &'a str, offset: usize) -> Self {
+        Self { text, span: Span::new(offset, offset + text.len()) }
+    }
+
+    /// `base` is the offset of the text that was parsed.
+    fn of<R: pest::RuleType>(pair: &Pair<'a, R>, base: usize) -> Self {
+        Self::new(pair.as_str(), base + pair.as_span().start())
+    }
+}
+
+/// The grammars accept any text, and leave it to the parsers to say exactly what is wrong with it.
+fn tokens<P: Parser<R>, R: pest::RuleType>(rule: R, text: &str) -> Pairs<'_, R> {
+    P::parse(rule, text).expect("the grammar accepts any text")
+}
+
+/// `text[from..]` in pieces with their offsets, so that pest's token queue stays small. No piece
+/// ends inside a number.
+fn pieces(text: &str, from: usize) -> impl Iterator<Item = (usize, &str)> {
+    let mut start = from;
+    std::iter::from_fn(move || {
+        let rest = text.get(start..).filter(|rest| !rest.is_empty())?;
+        let can_end = |&at: &usize| rest.is_char_boundary(at) && !rest.as_bytes()[at].is_ascii_digit();
+        let length = (1 << 16..rest.len()).find(can_end).unwrap_or(rest.len());
+        start += length;
+        Some((start - length, &rest[..length]))
+    })
+}
+
+/// "1 argument", "2 arguments".
+fn arguments(count: usize) -> String {
+    format!("{count} argument{}", if count == 1 { "" } else { "s" })
+}
+
+fn too_many_statements(span: Span) -> crate::diagnostic::Problem {
+    let message = "the program expands past the limit of 2^21 statements";
+    crate::diagnostic::Problem::error(span, message, "repeat with a loop instead")
+}

@@ -1,0 +1,5 @@
+//! The `bfx` command.
+
+fn main() {
+    bfx::command_line()
+}

@@ -1,0 +1,119 @@
+//! Counting loops in closed form. With the number of passes known, a cell that gains the same in each
+//! pass is a product, and one whose gain grows steadily is a triangular number. Applied from the
+//! inside out, this turns a nest of such loops into a polynomial.
+
+use super::linear::inverse;
+use super::paths::{MAX_SIZE, Pass};
+use crate::ir::{Assignments, BinaryOp, Expr, Exprs, Node, Offset};
+
+/// Passes that may be taken singly for cells to settle.
+const PEELS: u32 = 2;
+
+pub struct Solution {
+    /// The effect of the whole loop.
+    pub result: Assignments,
+    /// Not zero where `result` does not apply.
+    pub failure: Expr,
+}
+
+pub fn solve(cell: Offset, pass: &Pass, exprs: &mut Exprs) -> Option<Solution> {
+    let step = exprs.as_step(cell, pass.assignments.get(cell)?)?;
+    if pass.assignments.disturbs(pass.failure, exprs) {
+        return None;
+    }
+    let (passes, endless) = count_passes(cell, step, exprs);
+    let mut result = repeat(&pass.assignments, passes, exprs)?;
+    result.set(cell, Expr::ZERO);
+    let [failure, endless] = [pass.failure, endless].map(|expr| exprs.nonzero(expr));
+    Some(Solution { result, failure: exprs.add(failure, endless) })
+}
+
+/// How often a nonzero `step` must be added to bring `cell` to zero, and an expression that is not
+/// zero if it never gets there. A step with `2^k` in it reaches zero only from multiples of `2^k`.
+pub fn count_passes(cell: Offset, step: u64, exprs: &mut Exprs) -> (Expr, Expr) {
+    let twos = step.trailing_zeros();
+    let (counter, power) = (exprs.cell(cell), exprs.constant(1 << twos));
+    let scaled = exprs.scale(counter, inverse((step >> twos).wrapping_neg()));
+    (exprs.binary(BinaryOp::Divide, scaled, power), exprs.binary(BinaryOp::Remainder, counter, power))
+}
+
+/// The effect of `pass` done `count` times, none included.
+pub fn repeat(pass: &Assignments, count: Expr, exprs: &mut Exprs) -> Option<Assignments> {
+    repeat_peeling(pass, count, PEELS, exprs).filter(|result| result.largest(exprs) <= MAX_SIZE)
+}
+
+fn repeat_peeling(pass: &Assignments, count: Expr, peels: u32, exprs: &mut Exprs) -> Option<Assignments> {
+    let is_read = |cell| pass.iter().any(|entry| exprs.reads(entry.1, cell));
+    let (carried, unread): (Vec<_>, Vec<_>) = pass.iter().copied().partition(|entry| is_read(entry.0));
+    let settled: Assignments =
+        carried.iter().copied().filter(|entry| !pass.disturbs(entry.1, exprs)).collect();
+    let one_fewer = exprs.plus(count, u64::MAX);
+    let unchanged = Assignments::default();
+
+    // After the first pass these cells hold still, which may make the others simple.
+    if !settled.is_empty() {
+        let mut rest = pass.map(|_, value| settled.apply(value, exprs)).without_identities(exprs);
+        rest.retain(|cell, _| settled.get(cell).is_none());
+        let later = repeat_peeling(&rest, one_fewer, peels.checked_sub(1)?, exprs)?;
+        let result =
+            Some(later).filter(|it| it.largest(exprs) <= MAX_SIZE).map(|later| pass.then(&later, exprs))?;
+        return (result.largest(exprs) <= MAX_SIZE)
+            .then(|| Assignments::select(count, &result, &unchanged, exprs));
+    }
+
+    let carried: Assignments = carried.into_iter().collect();
+    let mut result = accumulate(&carried, count, exprs)?;
+    // A cell that no pass reads keeps what the last pass gave it.
+    if !unread.is_empty() {
+        let before_last = accumulate(&carried, one_fewer, exprs)?;
+        for (cell, value) in unread {
+            let (last, old) = (before_last.apply(value, exprs), exprs.cell(cell));
+            (exprs.size(last) <= MAX_SIZE).then(|| result.set(cell, exprs.select(count, last, old)))?;
+        }
+    }
+    Some(result)
+}
+
+fn accumulate(pass: &Assignments, count: Expr, exprs: &mut Exprs) -> Option<Assignments> {
+    let gains = pass.map(|cell, value| {
+        let old = exprs.cell(cell);
+        exprs.subtract(value, old)
+    });
+    let total = |&(cell, gain)| {
+        let growth = growth(gain, &gains, exprs)?;
+        let steady = exprs.multiply(count, gain);
+        let pairs = if growth == Expr::ZERO { Expr::ZERO } else { triangle(count, exprs) };
+        let (old, grown) = (exprs.cell(cell), exprs.multiply(pairs, growth));
+        Some((cell, exprs.sum(0, &[(old, 1), (steady, 1), (grown, 1)])))
+    };
+    gains.iter().map(total).collect()
+}
+
+/// How much `expr` grows in each pass, if that is the same in all of them.
+fn growth(expr: Expr, gains: &Assignments, exprs: &mut Exprs) -> Option<Expr> {
+    if !gains.disturbs(expr, exprs) {
+        return Some(Expr::ZERO);
+    }
+    match exprs.node(expr).clone() {
+        Node::Cell(cell) => gains.get(cell).filter(|&gain| !gains.disturbs(gain, exprs)),
+        Node::Sum(_, terms) => {
+            let each = terms.iter().map(|&(term, factor)| Some((growth(term, gains, exprs)?, factor)));
+            let each: Vec<_> = each.collect::<Option<_>>()?;
+            Some(exprs.sum(0, &each))
+        }
+        Node::Binary(BinaryOp::Multiply, left, right) => {
+            let (fixed, varying) = if gains.disturbs(left, exprs) { (right, left) } else { (left, right) };
+            let growth = growth(varying, gains, exprs).filter(|_| !gains.disturbs(fixed, exprs))?;
+            Some(exprs.multiply(fixed, growth))
+        }
+        _ => None,
+    }
+}
+
+/// `n * (n - 1) / 2`, halving the even factor before the product can wrap.
+fn triangle(count: Expr, exprs: &mut Exprs) -> Expr {
+    let two = exprs.constant(2);
+    let half = exprs.binary(BinaryOp::Divide, count, two);
+    let odd_factor = exprs.sum(u64::MAX, &[(count, 2), (half, 2_u64.wrapping_neg())]);
+    exprs.multiply(half, odd_factor)
+}

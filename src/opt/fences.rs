@@ -1,0 +1,30 @@
+//! Places the few checks that keep a program on an open tape, for backends without guard pages.
+//!
+//! Only a loop that moves can take the pointer far, so it is checked in each pass. A walk that writes
+//! nothing ahead of itself stops at the first cell that was never written, which the margin supplies,
+//! so one check after it is enough.
+
+use super::Walk;
+use crate::ir::{Exprs, Inst, Side};
+
+pub fn run(insts: &mut Vec<Inst>, exprs: &Exprs) {
+    for mut inst in std::mem::take(insts) {
+        let mut after = None;
+        if let Some(walk) = Walk::of(&inst, exprs) {
+            let fence = Inst::Fence(if walk.stride < 0 { Side::Left } else { Side::Right });
+            let writes_ahead = walk.effects.cells.iter().any(|entry| walk.strides_ahead(entry.0) > Some(0));
+            match inst.body_mut() {
+                Some(body) if writes_ahead => body.insts.push(fence),
+                _ => after = Some(fence),
+            }
+        } else {
+            let repeats = matches!(inst, Inst::Loop { .. });
+            if let Some(body) = inst.body_mut().filter(|body| body.effects.moves) {
+                run(&mut body.insts, exprs);
+                body.insts.extend([Side::Left, Side::Right].map(Inst::Fence).into_iter().filter(|_| repeats));
+            }
+        }
+        insts.push(inst);
+        insts.extend(after);
+    }
+}

@@ -1,0 +1,108 @@
+//! Builds straight code. Assignments are held back and merged into one, with known values folded
+//! in, until something needs them on the tape; constant output merges meanwhile.
+
+use smallvec::SmallVec;
+
+use super::facts::Facts;
+use crate::ir::{Assignments, Expr, Exprs, Inst, Offset};
+
+/// Merging stops at these, which bounds both the optimizer's work and the registers needed.
+const MERGED_CELLS: usize = 24;
+const MERGED_SIZE: u32 = 32;
+
+pub struct Flow {
+    insts: Vec<Inst>,
+    pending: Assignments,
+    /// The constants that the tape holds under pending cells, so a store of the same is dropped.
+    stored: SmallVec<[(Offset, Expr); 8]>,
+    /// Includes the pending assignments.
+    pub facts: Facts,
+}
+
+impl Flow {
+    pub fn new(facts: Facts) -> Self {
+        Self { insts: Vec::new(), pending: Assignments::default(), stored: SmallVec::new(), facts }
+    }
+
+    pub fn finish(mut self, exprs: &Exprs) -> (Vec<Inst>, Facts) {
+        self.flush(exprs);
+        (self.insts, self.facts)
+    }
+
+    /// `expr` in terms of the tape as it is before the pending assignments.
+    pub fn resolve(&self, expr: Expr, exprs: &mut Exprs) -> Expr {
+        exprs.substitute(expr, &|cell| self.pending.get(cell).or_else(|| self.facts.get(cell)))
+    }
+
+    /// Puts everything on the tape, and gives `expr` with known values folded in.
+    pub fn settle(&mut self, expr: Expr, exprs: &mut Exprs) -> Expr {
+        self.flush(exprs);
+        self.resolve(expr, exprs)
+    }
+
+    pub fn assign(&mut self, assignments: &Assignments, exprs: &mut Exprs) {
+        let mut resolved = assignments.map(|_, value| self.resolve(value, exprs));
+        let too_large =
+            resolved.largest(exprs) > MERGED_SIZE || self.pending.len() + resolved.len() > MERGED_CELLS;
+        if too_large && !self.pending.is_empty() {
+            resolved = assignments.map(|_, value| self.settle(value, exprs));
+        }
+        for &(cell, value) in resolved.iter() {
+            if self.pending.get(cell).is_none() {
+                self.stored.extend(self.facts.get(cell).map(|constant| (cell, constant)));
+            }
+            self.pending.set(cell, value);
+            self.facts.set(cell, exprs.as_constant(value).map(|constant| exprs.constant(constant)));
+        }
+    }
+
+    pub fn flush(&mut self, exprs: &Exprs) {
+        let mut pending = std::mem::take(&mut self.pending).without_identities(exprs);
+        pending.retain(|cell, value| !self.stored.contains(&(cell, value)));
+        self.stored.clear();
+        if !pending.is_empty() {
+            self.insts.push(Inst::Assign(pending));
+        }
+    }
+
+    /// Appends an instruction that sees the tape up to date.
+    pub fn push(&mut self, inst: Inst, exprs: &Exprs) {
+        self.flush(exprs);
+        self.insts.push(inst);
+    }
+
+    /// Appends an instruction ahead of the pending assignments: it writes no cell, and its
+    /// expressions are resolved.
+    pub fn push_early(&mut self, inst: Inst) {
+        match (self.insts.last_mut(), inst) {
+            (Some(Inst::Write(text)), Inst::Write(more)) => text.extend(more),
+            (Some(Inst::Check { low, high }), Inst::Check { low: next_low, high: next_high }) => {
+                (*low, *high) = (next_low.min(*low), next_high.max(*high));
+            }
+            (_, inst) => self.insts.push(inst),
+        }
+    }
+
+    pub fn output(&mut self, value: Expr, exprs: &mut Exprs) {
+        let resolved = self.resolve(value, exprs);
+        match (exprs.as_constant(resolved), self.insts.last_mut()) {
+            (Some(byte), Some(Inst::Write(text))) => text.push(byte as u8),
+            (Some(byte), _) => self.insts.push(Inst::Write(vec![byte as u8])),
+            (None, _) if exprs.size(resolved) <= 2 => self.insts.push(Inst::Output(resolved)),
+            (None, _) => self.push(Inst::Output(value), exprs),
+        }
+    }
+
+    pub fn travel(&mut self, distance: Offset, exprs: &Exprs) {
+        if distance == 0 {
+            return;
+        }
+        self.flush(exprs);
+        self.facts.shift(distance);
+        match self.insts.last_mut() {
+            Some(Inst::Move(earlier)) if *earlier == -distance => drop(self.insts.pop()),
+            Some(Inst::Move(earlier)) if (*earlier + distance).abs() < 1 << 20 => *earlier += distance,
+            _ => self.insts.push(Inst::Move(distance)),
+        }
+    }
+}

@@ -1,0 +1,25 @@
+//! Clear, copy and multiply loops: `[->+++<]` is `[1] += 3 * [0]; [0] = 0`. They are most of the loops
+//! in any program, so they get this short cut ahead of the general rules.
+
+use crate::ir::{Assignments, Exprs, Inst, Offset};
+
+/// The inverse of an odd number modulo 2^64, by Newton's method.
+pub fn inverse(odd: u64) -> u64 {
+    (0..5).fold(odd, |guess, _| guess.wrapping_mul(2_u64.wrapping_sub(odd.wrapping_mul(guess))))
+}
+
+/// An odd step reaches zero from any value, after `cell / -step` passes modulo the cell width.
+pub fn solve(cell: Offset, body: &[Inst], exprs: &mut Exprs) -> Option<Assignments> {
+    let [Inst::Assign(pass)] = body else { return None };
+    let step = exprs.as_step(cell, pass.get(cell)?).filter(|step| step % 2 == 1)?;
+    let passes_per_unit = inverse(step.wrapping_neg());
+    let counter = exprs.cell(cell);
+    let total = |&(target, value)| {
+        let amount = exprs.as_step(target, value)?;
+        Some((
+            target,
+            exprs.sum(amount.wrapping_neg(), &[(value, 1), (counter, amount.wrapping_mul(passes_per_unit))]),
+        ))
+    };
+    pass.iter().map(total).collect()
+}

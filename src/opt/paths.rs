@@ -1,0 +1,159 @@
+//! One pass of a small loop body as a single assignment, found by following every path through it.
+//!
+//! Idioms such as `[>>>]>[...]` use the pointer itself to branch, and rely on landing on zero cells.
+//! So an inner loop that moves is taken to run at most once, and a path counts only if it ends where
+//! it began. What those assumptions leave out is collected in [`Pass::failure`].
+
+use crate::ir::{Assignments, Expr, Exprs, Inst, Offset};
+
+const MAX_BODY: usize = 48;
+const MAX_STEPS: usize = 96;
+/// The largest expression that the loop rules work with.
+pub const MAX_SIZE: u32 = 160;
+
+pub struct Pass {
+    pub assignments: Assignments,
+    /// Not zero where the pass does something other than `assignments`.
+    pub failure: Expr,
+}
+
+enum Step<'a> {
+    Assign(&'a Assignments),
+    Move(Offset),
+    SkipIfZero(Expr, usize),
+    ExpectZero(Expr),
+}
+
+#[derive(Clone, Default)]
+struct Path {
+    assignments: Assignments,
+    shift: Offset,
+    /// Conditions with the truth they have on this path.
+    decided: Vec<(Expr, bool)>,
+}
+
+struct TooComplex;
+
+pub fn summarize(body: &[Inst], exprs: &mut Exprs) -> Option<Pass> {
+    if body.iter().map(Inst::size).sum::<usize>() > MAX_BODY {
+        return None;
+    }
+    let mut steps = Vec::new();
+    flatten(body, &mut steps, exprs)?;
+    Explorer { steps: &steps, exprs, budget: MAX_STEPS }.follow(0, Path::default()).ok()?
+}
+
+fn flatten<'a>(insts: &'a [Inst], steps: &mut Vec<Step<'a>>, exprs: &mut Exprs) -> Option<()> {
+    for inst in insts {
+        let test = match *inst {
+            Inst::Assign(ref assignments) => {
+                steps.push(Step::Assign(assignments));
+                continue;
+            }
+            Inst::Move(distance) => {
+                steps.push(Step::Move(distance));
+                continue;
+            }
+            Inst::If { test, .. } => test,
+            Inst::Scan { cell, .. } => exprs.cell(cell),
+            Inst::Loop { cell, ref body } if body.effects.moves => exprs.cell(cell),
+            _ => return None,
+        };
+        let branch = steps.len();
+        steps.push(Step::SkipIfZero(test, 0));
+        match inst {
+            Inst::Scan { stride, .. } => steps.push(Step::Move(*stride)),
+            _ => flatten(&inst.body()?.insts, steps, exprs)?,
+        }
+        if !matches!(inst, Inst::If { .. }) {
+            steps.push(Step::ExpectZero(test));
+        }
+        steps[branch] = Step::SkipIfZero(test, steps.len());
+    }
+    Some(())
+}
+
+struct Explorer<'a> {
+    steps: &'a [Step<'a>],
+    exprs: &'a mut Exprs,
+    budget: usize,
+}
+
+impl Explorer<'_> {
+    fn value(&mut self, expr: Expr, path: &Path) -> Result<Expr, TooComplex> {
+        let shifted = self.exprs.shifted(expr, path.shift);
+        let value = path.assignments.apply(shifted, self.exprs);
+        if self.exprs.size(value) > MAX_SIZE { Err(TooComplex) } else { Ok(value) }
+    }
+
+    /// `test` as 0 or 1, given the branches taken so far.
+    fn flag(&mut self, test: Expr, path: &Path) -> Result<Expr, TooComplex> {
+        let value = self.value(test, path)?;
+        let flag = self.exprs.nonzero(value);
+        Ok(path
+            .decided
+            .iter()
+            .fold(flag, |flag, &(condition, truth)| self.exprs.assume(flag, condition, truth)))
+    }
+
+    fn decide(&mut self, mut path: Path, flag: Expr, truth: bool) -> Path {
+        let (condition, agrees) = self.exprs.condition(flag);
+        path.decided.push((condition, truth == agrees));
+        path
+    }
+
+    /// The rest of the pass from step `next`; `None` if no way on keeps to the assumptions.
+    fn follow(&mut self, next: usize, mut path: Path) -> Result<Option<Pass>, TooComplex> {
+        self.budget = self.budget.checked_sub(1).ok_or(TooComplex)?;
+        match self.steps.get(next) {
+            None => {
+                let assignments = path.assignments.without_identities(self.exprs);
+                Ok((path.shift == 0).then_some(Pass { assignments, failure: Expr::ZERO }))
+            }
+            Some(&Step::Move(distance)) => {
+                self.follow(next + 1, Path { shift: path.shift + distance, ..path })
+            }
+            Some(Step::Assign(assignments)) => {
+                let values: Vec<_> =
+                    assignments.iter().map(|entry| self.value(entry.1, &path)).collect::<Result<_, _>>()?;
+                assignments
+                    .iter()
+                    .zip(values)
+                    .for_each(|(entry, value)| path.assignments.set(entry.0 + path.shift, value));
+                self.follow(next + 1, path)
+            }
+            Some(&Step::ExpectZero(test)) => self.branch(test, None, next + 1, path),
+            Some(&Step::SkipIfZero(test, end)) => self.branch(test, Some(next + 1), end, path),
+        }
+    }
+
+    fn branch(
+        &mut self,
+        test: Expr,
+        if_nonzero: Option<usize>,
+        if_zero: usize,
+        path: Path,
+    ) -> Result<Option<Pass>, TooComplex> {
+        let flag = self.flag(test, &path)?;
+        if let Some(truth) = self.exprs.truth(flag) {
+            return if truth { if_nonzero } else { Some(if_zero) }
+                .map_or(Ok(None), |next| self.follow(next, path));
+        }
+        let (nonzero_path, zero_path) =
+            (self.decide(path.clone(), flag, true), self.decide(path, flag, false));
+        let taken = if_nonzero.map_or(Ok(None), |next| self.follow(next, nonzero_path))?;
+        let pass = match (taken, self.follow(if_zero, zero_path)?) {
+            (None, None) => return Ok(None),
+            (None, Some(only)) => Pass { failure: self.exprs.add(only.failure, flag), ..only },
+            (Some(only), None) => {
+                Pass { failure: self.exprs.sum(1, &[(only.failure, 1), (flag, u64::MAX)]), ..only }
+            }
+            (Some(taken), Some(other)) => Pass {
+                assignments: Assignments::select(flag, &taken.assignments, &other.assignments, self.exprs),
+                failure: self.exprs.select(flag, taken.failure, other.failure),
+            },
+        };
+        let size = pass.assignments.largest(self.exprs).max(self.exprs.size(pass.failure));
+        if size > MAX_SIZE { Err(TooComplex) } else { Ok(Some(pass)) }
+    }
+}

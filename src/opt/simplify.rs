@@ -1,0 +1,209 @@
+//! Carries known values forward through straight code, conditionals and loops, dropping what never
+//! runs. A loop's body is simplified with what holds before every pass, and the loop is then offered
+//! to the rules that could replace it. Inner loops go first, so nests dissolve from the inside.
+
+use super::facts::Facts;
+use super::flow::Flow;
+use super::{branchless, chains, closed_form, cycles, linear, paths};
+use crate::bf::Table;
+use crate::ir::{Assignments, Body, Expr, Exprs, Inst, Offset, Written};
+use crate::options::OptLevel;
+
+/// How far a scan is followed over known cells.
+const KNOWN_SCAN_STEPS: Offset = 32;
+
+struct Simplifier<'a> {
+    exprs: &'a mut Exprs,
+    level: OptLevel,
+}
+
+pub fn run(insts: Vec<Inst>, exprs: &mut Exprs, facts: Facts, level: OptLevel) -> Vec<Inst> {
+    Simplifier { exprs, level }.block(insts, facts).0
+}
+
+impl Simplifier<'_> {
+    fn block(&mut self, insts: Vec<Inst>, facts: Facts) -> (Vec<Inst>, Facts) {
+        let mut flow = Flow::new(facts);
+        insts.into_iter().for_each(|inst| self.inst(&mut flow, inst));
+        flow.finish(self.exprs)
+    }
+
+    fn truth(&mut self, flow: &Flow, test: Expr) -> Option<bool> {
+        let value = flow.resolve(test, self.exprs);
+        self.exprs.truth(value)
+    }
+
+    fn inst(&mut self, flow: &mut Flow, inst: Inst) {
+        match inst {
+            Inst::Assign(assignments) => flow.assign(&assignments, self.exprs),
+            Inst::Move(distance) => flow.travel(distance, self.exprs),
+            Inst::Output(value) => flow.output(value, self.exprs),
+            Inst::Loop { cell, body } => self.looped(flow, cell, *body),
+            Inst::If { test, body } => self.conditional(flow, test, body.insts),
+            Inst::Scan { cell, stride } => self.scan(flow, cell, stride),
+            Inst::Check { low, high } if !flow.facts.check(low, high) => {}
+            Inst::Check { .. } | Inst::Write(_) => flow.push_early(inst),
+            Inst::Trap { test, .. } if self.truth(flow, test) == Some(false) => {}
+            Inst::Trap { test, fault } => {
+                let test = flow.settle(test, self.exprs);
+                flow.push_early(Inst::Trap { test, fault });
+            }
+            Inst::Input(cell) => {
+                flow.push(inst, self.exprs);
+                flow.facts.set(cell, None);
+            }
+            Inst::Load { cell, table, index } => match self.known_element(flow, table, index) {
+                Some(element) => flow.assign(&Assignments::one(cell, self.exprs.cell(element)), self.exprs),
+                None => {
+                    flow.push(inst, self.exprs);
+                    flow.facts.set(cell, None);
+                }
+            },
+            Inst::Store { table, index, value } => match self.known_element(flow, table, index) {
+                Some(element) => flow.assign(&Assignments::one(element, value), self.exprs),
+                None => {
+                    flow.push(inst, self.exprs);
+                    flow.facts.forget_from(table.first);
+                }
+            },
+            Inst::Jump(..) | Inst::Call(_) | Inst::Mark | Inst::Swap | Inst::Fence(_) => {
+                flow.push(inst, self.exprs);
+                flow.facts = Facts::default();
+            }
+        }
+    }
+
+    fn known_element(&mut self, flow: &Flow, table: Table, index: Expr) -> Option<Offset> {
+        let index = flow.resolve(index, self.exprs);
+        let distance = self.exprs.as_constant(index)?.checked_mul(table.stride as u64)?;
+        (distance < 1 << 20).then(|| table.first + distance as Offset)
+    }
+
+    fn scan(&mut self, flow: &mut Flow, cell: Offset, stride: Offset) {
+        for distance in (0..KNOWN_SCAN_STEPS).map(|steps| steps * stride).take_while(|it| it.abs() < 1 << 20)
+        {
+            match flow.facts.get(cell + distance) {
+                Some(Expr::ZERO) => return flow.travel(distance, self.exprs),
+                Some(_) => {}
+                None => break,
+            }
+        }
+        flow.push(Inst::Scan { cell, stride }, self.exprs);
+        flow.facts = Facts::default();
+        flow.facts.set(cell, Some(Expr::ZERO));
+    }
+
+    fn conditional(&mut self, flow: &mut Flow, test: Expr, body: Vec<Inst>) {
+        match self.truth(flow, test) {
+            Some(false) => {}
+            Some(true) => body.into_iter().for_each(|inst| self.inst(flow, inst)),
+            None => {
+                let (body, after) = self.block(body, flow.facts.clone());
+                self.keep_conditional(flow, test, body, after);
+            }
+        }
+    }
+
+    /// Emits a conditional whose body is simplified already and ends with `after` known.
+    fn keep_conditional(&mut self, flow: &mut Flow, test: Expr, body: Vec<Inst>, after: Facts) {
+        if body.is_empty() {
+            return;
+        }
+        if self.level >= OptLevel::O2
+            && let Some(assignments) = branchless::convert(test, &body, &flow.facts, self.exprs)
+        {
+            return flow.assign(&assignments, self.exprs);
+        }
+        if let [Inst::Check { .. }] = body[..] {
+            let test = flow.resolve(test, self.exprs);
+            return flow.push_early(Inst::If { test, body: Body::new(body, self.exprs) });
+        }
+        let folded = flow.settle(test, self.exprs);
+        flow.push(Inst::If { test: folded, body: Body::new(body, self.exprs) }, self.exprs);
+        if let Some(cell) = self.exprs.as_cell(test) {
+            flow.facts.set(cell, Some(Expr::ZERO));
+        }
+        flow.facts = after.meet(&flow.facts);
+    }
+
+    fn looped(&mut self, flow: &mut Flow, cell: Offset, body: Body) {
+        let test = self.exprs.cell(cell);
+        let entered = self.truth(flow, test);
+        if entered == Some(false) {
+            return;
+        }
+        if let Some(assignments) = linear::solve(cell, &body.insts, self.exprs) {
+            return flow.assign(&assignments, self.exprs);
+        }
+        if self.level >= OptLevel::O2 && chains::starts_here(cell, &body, self.exprs) {
+            let (assignments, rest) = chains::collapse(cell, body, self.exprs);
+            flow.assign(&assignments, self.exprs);
+            return self.looped(flow, cell, rest);
+        }
+        if body.effects.written(cell) == Some(Written::Constant(Expr::ZERO)) {
+            return self.conditional(flow, test, body.insts);
+        }
+        match body.insts[..] {
+            [Inst::Move(stride)] => return self.scan(flow, cell, stride),
+            // The margin is zero, so a scan that leaves the tape stops at once and can be caught afterwards.
+            [Inst::Check { low, high }, Inst::Move(stride)]
+                if (low, high) == (cell + stride, cell + stride) =>
+            {
+                self.scan(flow, cell, stride);
+                return self.inst(flow, Inst::Check { low: cell, high: cell });
+            }
+            _ => {}
+        }
+
+        let (insts, after) = self.block(body.insts, flow.facts.through_loop(&body.effects));
+        if after.get(cell) == Some(Expr::ZERO) {
+            return self.keep_conditional(flow, test, insts, after);
+        }
+        let mut entered = entered == Some(true);
+        match self.solve(flow, cell, &insts) {
+            Replacement::Whole => return,
+            Replacement::Guarded => entered = false,
+            Replacement::None => {}
+        }
+        flow.push(Inst::Loop { cell, body: Body::new(insts, self.exprs) }, self.exprs);
+        flow.facts = if entered { after } else { after.meet(&flow.facts) };
+        flow.facts.set(cell, Some(Expr::ZERO));
+    }
+
+    /// Emits a closed form of the loop, if there is one.
+    fn solve(&mut self, flow: &mut Flow, cell: Offset, body: &[Inst]) -> Replacement {
+        // The first pass makes the only check that can fail.
+        let (checks, work) = body.split_at(usize::from(matches!(body.first(), Some(Inst::Check { .. }))));
+        let Some(solution) = self.solution(cell, work) else { return Replacement::None };
+        let test = self.exprs.cell(cell);
+        self.conditional(flow, test, checks.to_vec());
+
+        let result = solution.result.map(|_, value| self.exprs.assume(value, test, true));
+        let closed = vec![Inst::Assign(result)];
+        if self.truth(flow, solution.failure) == Some(false) {
+            self.conditional(flow, test, closed);
+            return Replacement::Whole;
+        }
+        // A closed form that applies leaves the cell zero, so the loop after it is skipped.
+        let guarded =
+            Inst::If { test: self.exprs.is_zero(solution.failure), body: Body::new(closed, self.exprs) };
+        self.conditional(flow, test, vec![guarded]);
+        Replacement::Guarded
+    }
+
+    fn solution(&mut self, cell: Offset, body: &[Inst]) -> Option<closed_form::Solution> {
+        if self.level < OptLevel::O2 {
+            return None;
+        }
+        let pass = paths::summarize(body, self.exprs)?;
+        let counted = closed_form::solve(cell, &pass, self.exprs);
+        counted.or_else(|| (self.level >= OptLevel::O3).then(|| cycles::solve(cell, &pass, self.exprs))?)
+    }
+}
+
+enum Replacement {
+    None,
+    /// The loop must still follow, for the cases that the closed form leaves alone.
+    Guarded,
+    Whole,
+}

@@ -1,0 +1,145 @@
+//! What a caller may choose, and the machine that those choices describe.
+
+use clap::ValueEnum;
+
+/// The width of a tape cell. Arithmetic wraps at it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+#[non_exhaustive]
+pub enum CellBits {
+    /// Bytes.
+    #[default]
+    #[value(name = "8", help = None)]
+    B8,
+    /// 16 bits.
+    #[value(name = "16", help = None)]
+    B16,
+    /// 32 bits.
+    #[value(name = "32", help = None)]
+    B32,
+    /// 64 bits.
+    #[value(name = "64", help = None)]
+    B64,
+}
+
+impl CellBits {
+    pub(crate) const ALL: [Self; 4] = [Self::B8, Self::B16, Self::B32, Self::B64];
+
+    /// The width as a number.
+    pub fn count(self) -> u32 {
+        8 << self as u32
+    }
+
+    pub(crate) fn bytes(self) -> usize {
+        1 << self as u32
+    }
+
+    /// The largest value of a cell.
+    pub(crate) fn mask(self) -> u64 {
+        u64::MAX >> (64 - self.count())
+    }
+
+    /// `value` read as a two's complement number of this width.
+    pub(crate) fn signed(self, value: u64) -> i64 {
+        let unused = 64 - self.count();
+        (value << unused) as i64 >> unused
+    }
+}
+
+/// What a read does to its cell once the input has ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[non_exhaustive]
+pub enum Eof {
+    /// The cell keeps its value.
+    Keep,
+    /// The cell becomes 0.
+    Zero,
+    /// All the cell's bits are set.
+    MinusOne,
+}
+
+/// Output as two hexadecimal digits and a space for each byte.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Hex {
+    /// `ff `
+    Lower,
+    /// `FF `
+    Upper,
+}
+
+impl Hex {
+    pub(crate) fn digits(self) -> &'static str {
+        match self {
+            Self::Lower => "0123456789abcdef",
+            Self::Upper => "0123456789ABCDEF",
+        }
+    }
+}
+
+/// How hard the optimizer works.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, ValueEnum)]
+#[non_exhaustive]
+pub enum OptLevel {
+    /// Only folds runs of commands and pointer offsets.
+    #[value(name = "0")]
+    O0,
+    /// Adds known values, copy and multiply loops, scans and conditionals.
+    #[value(name = "1")]
+    O1,
+    /// Adds closed forms, decrement chains, branch-free conditionals and dead stores.
+    #[value(name = "2")]
+    O2,
+    /// Adds division and comparison loops, and shortcuts for scans.
+    #[default]
+    #[value(name = "3")]
+    O3,
+}
+
+/// The settings that a program is compiled with. Start from [`Options::default`] and assign fields.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The width of a cell.
+    pub cell_bits: CellBits,
+    /// The end-of-input rule; the language's own when `None`.
+    pub eof: Option<Eof>,
+    /// Restricts the tape to cells 0 to N-1, checked exactly.
+    pub tape: Option<u64>,
+    /// Writes output in hexadecimal.
+    pub hex: Option<Hex>,
+    /// How hard the optimizer works.
+    pub opt_level: OptLevel,
+}
+
+/// Cells on each side of the start of a tape whose size was not chosen.
+pub(crate) const OPEN_TAPE_CELLS: u64 = 1 << 26;
+
+/// Which cells exist.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Extent {
+    /// At least [`OPEN_TAPE_CELLS`] each way; where exactly it ends is up to the backend.
+    Open,
+    /// Cells 0 to N-1.
+    Exact(u64),
+}
+
+/// The options with the language's defaults filled in: all that a backend knows besides the IR.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Machine {
+    pub bits: CellBits,
+    pub eof: Eof,
+    pub extent: Extent,
+    pub hex: Option<Hex>,
+}
+
+impl Machine {
+    /// The value of a cell that held `old` and has read `byte`.
+    pub fn after_read(&self, old: u64, byte: Option<u8>) -> u64 {
+        match (byte, self.eof) {
+            (Some(byte), _) => byte.into(),
+            (None, Eof::Keep) => old,
+            (None, Eof::Zero) => 0,
+            (None, Eof::MinusOne) => self.bits.mask(),
+        }
+    }
+}

@@ -1,0 +1,212 @@
+//! A compiled program, and the pipeline that leads from its source to each form of it. A later stage
+//! runs when something first asks for it.
+
+use std::io::{Read, Write};
+use std::sync::OnceLock;
+
+use clap::ValueEnum;
+
+use crate::backend::{self, RunOptions, Stats};
+use crate::bf::{self, Builder, Code, Op};
+use crate::codegen;
+use crate::diagnostic::{Diagnostics, Problem, Report};
+use crate::error::Error;
+use crate::ir;
+use crate::lang::{Expansion, Language, Request};
+use crate::opt::{self, Functions};
+use crate::options::{CellBits, Eof, Extent, Machine, OPEN_TAPE_CELLS, OptLevel, Options};
+use crate::runtime::Streams;
+use crate::source::{Source, Span};
+
+/// A text that a program can be turned into.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[non_exhaustive]
+pub enum Format {
+    /// Plain eight-command Brainfuck.
+    #[value(name = "bf")]
+    Brainfuck,
+    /// One self-contained C99 file.
+    C,
+    /// A self-contained module of LLVM IR.
+    Llvm,
+    /// The optimizer's IR, for reading; its syntax may change.
+    Ir,
+}
+
+/// A program without errors, ready to be run or emitted.
+#[derive(Debug)]
+pub struct Program {
+    pub(crate) source: Source,
+    pub(crate) language: Language,
+    pub(crate) machine: Machine,
+    pub(crate) level: OptLevel,
+    warnings: Diagnostics,
+    routine: Option<codegen::Routine>,
+    /// For a routine, its marked computations.
+    code: Code,
+    /// For a routine, its plain commands.
+    generated: OnceLock<Result<Code, Diagnostics>>,
+}
+
+/// Parses and expands a program. The error for a bad one is [`Error::Rejected`].
+pub fn compile(source: Source, language: Language, options: &Options) -> Result<Program, Error> {
+    Program::new(source, language, options, 0, &mut Report::default())
+}
+
+/// A program's errors or, if it has none, its warnings. Nothing is run.
+pub fn check(source: Source, language: Language, options: &Options) -> Diagnostics {
+    let mut report = Report::linting();
+    let program = match Program::new(source, language, options, 0, &mut report) {
+        Ok(program) => program,
+        Err(Error::Rejected(diagnostics)) => return diagnostics,
+        Err(_) => unreachable!("compiling touches nothing that could fail otherwise"),
+    };
+    match &program.routine {
+        Some(routine) => codegen::endless_loops(routine, &program.source, &mut report),
+        None => bf::lint::endless_loops(&program.code, program.machine.bits, &program.source, &mut report),
+    }
+    report.locate(&program.source)
+}
+
+impl Machine {
+    pub(crate) fn new(language: Language, options: &Options) -> Self {
+        let front_end = language.front_end();
+        let cells = options.tape.or(front_end.starts_at_zero.then_some(OPEN_TAPE_CELLS + 1));
+        let extent = cells.map_or(Extent::Open, |cells| Extent::Exact(cells.max(1)));
+        Self { bits: options.cell_bits, eof: options.eof.unwrap_or(front_end.eof), extent, hex: options.hex }
+    }
+}
+
+impl Program {
+    /// Text before the offset `from` gives its declarations but no code.
+    pub(crate) fn new(
+        source: Source,
+        language: Language,
+        options: &Options,
+        from: usize,
+        report: &mut Report,
+    ) -> Result<Self, Error> {
+        let front_end = language.front_end();
+        let (code, routine) = match (front_end.expand)(Request { source: &source, from }, report) {
+            Expansion::Commands(code) => (code, None),
+            Expansion::Statements(routine) if report.failed() => (Code::default(), Some(routine)),
+            Expansion::Statements(routine) => {
+                (codegen::native(&routine, &source).finish(&source, report), Some(routine))
+            }
+        };
+        if options.cell_bits != CellBits::B8
+            && (front_end.bytes_only || routine.as_ref().is_some_and(|it| it.bytes))
+        {
+            let what = if front_end.bytes_only { front_end.title } else { "a program with `#bytecells`" };
+            let message = format!("{what} has 8-bit cells, not {}-bit ones", options.cell_bits.count());
+            report.add(Problem::error(Span::default(), message, "leave out `--cell-bits`"));
+        }
+        let warnings = report.locate(&source);
+        if report.failed() {
+            return Err(Error::Rejected(warnings));
+        }
+        let (machine, level) = (Machine::new(language, options), options.opt_level);
+        Ok(Self { source, language, machine, level, warnings, routine, code, generated: OnceLock::new() })
+    }
+
+    /// The warnings that compiling gave. [`check`] looks for more.
+    pub fn warnings(&self) -> &Diagnostics {
+        &self.warnings
+    }
+
+    /// Runs the program to its end. Output is flushed even if it faults.
+    pub fn run(
+        &self,
+        options: &RunOptions,
+        mut input: impl Read,
+        mut output: impl Write,
+    ) -> Result<Stats, Error> {
+        backend::run(
+            self,
+            options,
+            Streams { input: &mut input, output: &mut output, interactive: false, standard: false },
+        )
+    }
+
+    /// The program as text in another language.
+    pub fn emit(&self, format: Format) -> Result<String, Error> {
+        match format {
+            Format::Brainfuck => {
+                let code = self.plain()?;
+                Ok(bf::text::compact(&code.commands, code.line_width, &self.source))
+            }
+            Format::C => backend::c::source(self),
+            #[cfg(feature = "llvm")]
+            Format::Llvm => backend::llvm::text(self),
+            #[cfg(not(feature = "llvm"))]
+            Format::Llvm => Err(Error::Unavailable(backend::NO_LLVM.to_owned())),
+            Format::Ir => Ok(self.ir(Functions::Whole)?.to_string()),
+        }
+    }
+
+    fn finish(&self, builder: Builder) -> Result<Code, Diagnostics> {
+        let mut report = Report::default();
+        let code = builder.finish(&self.source, &mut report);
+        if report.failed() { Err(report.locate(&self.source)) } else { Ok(code) }
+    }
+
+    fn shortened(&self, code: Code, extent: Extent) -> Code {
+        let bytes = self.routine.as_ref().map_or(self.machine.bits == CellBits::B8, |routine| routine.bytes);
+        Code { commands: bf::cleanup::shorten(&code.commands, extent, bytes), ..code }
+    }
+
+    /// BF without marked computations: what `reference` runs.
+    pub(crate) fn spelled_out(&self) -> Result<&Code, Error> {
+        let Some(routine) = &self.routine else { return Ok(&self.code) };
+        let generate = || match self.machine.extent {
+            Extent::Open => {
+                Ok(self
+                    .shortened(self.finish(codegen::tuned(routine, self.level, &self.source))?, Extent::Open))
+            }
+            // Where such a program faults must not depend on the backend or the level.
+            Extent::Exact(_) => self.finish(codegen::faithful(routine, &self.source)),
+        };
+        self.generated
+            .get_or_init(generate)
+            .as_ref()
+            .map_err(|diagnostics| Error::Rejected(diagnostics.clone()))
+    }
+
+    /// BF for the optimizer.
+    pub(crate) fn marked(&self) -> Result<&Code, Error> {
+        if self.machine.extent == Extent::Open { Ok(&self.code) } else { self.spelled_out() }
+    }
+
+    /// BF that follows the source statement by statement, for the debugger and the REPL.
+    pub(crate) fn faithful(&self) -> Result<Code, Error> {
+        let Some(routine) = &self.routine else { return Ok(self.code.clone()) };
+        self.finish(codegen::faithful(routine, &self.source)).map_err(Error::Rejected)
+    }
+
+    /// The eight commands alone, cleaned up unless the level is 0.
+    pub(crate) fn plain(&self) -> Result<Code, Error> {
+        let front_end = self.language.front_end();
+        let mut code = self.spelled_out()?.clone();
+        let mut extent = self.machine.extent;
+        if front_end.starts_at_zero {
+            (code, extent) = (self.finish(bf::plain::rewrite(&code)).map_err(Error::Rejected)?, Extent::Open);
+        }
+        // The language's own rule goes into the code, since other interpreters will not know it.
+        if front_end.eof == Eof::Zero && self.machine.eof == Eof::Zero && self.machine.bits == CellBits::B8 {
+            let mut builder = Builder::default();
+            for command in &code.commands {
+                builder.origin = command.origin;
+                builder.push_text(if command.op == Op::Input { "[-]" } else { "" });
+                builder.push(command.op);
+            }
+            code = self.finish(builder).map_err(Error::Rejected)?;
+        }
+        Ok(if self.level == OptLevel::O0 { code } else { self.shortened(code, extent) })
+    }
+
+    pub(crate) fn ir(&self, functions: Functions) -> Result<ir::Program, Error> {
+        let mut program = ir::build::whole(self.marked()?, self.machine);
+        opt::optimize(&mut program, self.machine, self.level, functions);
+        Ok(program)
+    }
+}

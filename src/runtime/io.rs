@@ -1,0 +1,88 @@
+//! A program's input and output. Output is buffered, and flushed before a read that may block.
+
+use std::io::{self, Read, Write};
+
+use crate::error::Error;
+use crate::options::Hex;
+
+const BUFFER: usize = 1 << 15;
+
+pub struct Streams<'a> {
+    pub input: &'a mut dyn Read,
+    pub output: &'a mut dyn Write,
+    /// Someone is watching, so output is shown at once.
+    pub interactive: bool,
+    /// These are the process's own, so a child process can inherit them.
+    pub standard: bool,
+}
+
+pub struct Io<'a> {
+    streams: Streams<'a>,
+    hex: Option<Hex>,
+    written: Vec<u8>,
+    flush_at: usize,
+    /// Input not yet consumed, last byte first.
+    unread: Vec<u8>,
+    ended: bool,
+}
+
+impl<'a> Io<'a> {
+    pub fn new(streams: Streams<'a>, hex: Option<Hex>) -> Self {
+        let flush_at = if streams.interactive { 1 } else { BUFFER };
+        Self { streams, hex, written: Vec::new(), flush_at, unread: Vec::new(), ended: false }
+    }
+
+    #[inline]
+    pub fn write(&mut self, bytes: &[u8]) -> Result<(), Error> {
+        match self.hex.map(|hex| hex.digits().as_bytes()) {
+            None => self.written.extend_from_slice(bytes),
+            Some(digits) => {
+                let spelled =
+                    |byte: &u8| [digits[usize::from(byte >> 4)], digits[usize::from(byte & 15)], b' '];
+                self.written.extend(bytes.iter().flat_map(spelled));
+            }
+        }
+        if self.written.len() >= self.flush_at { self.flush() } else { Ok(()) }
+    }
+
+    pub fn flush(&mut self) -> Result<(), Error> {
+        let output = &mut self.streams.output;
+        let result = output.write_all(&self.written).and_then(|()| output.flush());
+        self.written.clear();
+        result.map_err(|source| Error::Io { action: "write the output".to_owned(), source })
+    }
+
+    /// `None` once the input has ended.
+    #[inline]
+    pub fn read(&mut self) -> Result<Option<u8>, Error> {
+        if self.unread.is_empty() && !self.ended {
+            self.refill()?;
+        }
+        Ok(self.unread.pop())
+    }
+
+    /// Makes `byte` the next to be read.
+    pub fn unread(&mut self, byte: u8) {
+        self.unread.push(byte);
+    }
+
+    fn refill(&mut self) -> Result<(), Error> {
+        self.flush()?;
+        let mut buffer = [0; 4096];
+        let count = loop {
+            match self.streams.input.read(&mut buffer) {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                result => break result.map_err(Error::io("read the input"))?,
+            }
+        };
+        self.unread.extend(buffer[..count].iter().rev());
+        self.ended = count == 0;
+        Ok(())
+    }
+
+    /// Flushes what was written before `outcome`, and gives the failure that came first.
+    pub fn finish<T>(&mut self, outcome: Result<T, Error>) -> Result<T, Error> {
+        let flushed = self.flush();
+        outcome.and_then(|value| flushed.map(|()| value))
+    }
+}

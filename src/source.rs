@@ -1,0 +1,183 @@
+//! Bytes as people save them in, text with plain line ends out.
+//!
+//! A byte that is not UTF-8 becomes a character of the last private-use block, so that the
+//! grammars see valid text and FBF's `MSG` can still print the byte as it stood.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+use std::sync::OnceLock;
+
+use crate::error::Error;
+use crate::limits;
+
+const ESCAPE_BASE: u32 = 0x10_FF00;
+
+/// A program's text and the name that diagnostics call it by.
+#[derive(Clone, Debug)]
+pub struct Source {
+    name: String,
+    text: String,
+    line_starts: OnceLock<Vec<u32>>,
+}
+
+/// A range of bytes in a [`Source`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub fn new(start: usize, end: usize) -> Self {
+        Self { start: start as u32, end: end as u32 }
+    }
+
+    pub fn point(offset: u32) -> Self {
+        Self { start: offset, end: offset + 1 }
+    }
+}
+
+impl Source {
+    /// Decodes UTF-8, or UTF-16 with a byte-order mark, with any kind of line end.
+    pub fn new(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
+        Self { name: name.into(), text: decode(bytes.into()), line_starts: OnceLock::new() }
+    }
+
+    /// Reads and decodes a file.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let name = path.as_ref().display().to_string();
+        let file = File::open(path).map_err(Error::io(format!("read {name}")))?;
+        let size = file.metadata().map_or(0, |metadata| metadata.len());
+        Self::read_from(name, file, size)
+    }
+
+    pub(crate) fn read_from(name: String, reader: impl Read, size: u64) -> Result<Self, Error> {
+        match read_within_limit(reader, size) {
+            Ok(bytes) => Ok(Self::new(name, bytes)),
+            Err(source) => Err(Error::Io { action: format!("read {name}"), source }),
+        }
+    }
+
+    /// The name given to [`Source::new`], or the path given to [`Source::read`].
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The decoded text, with `\n` line ends.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    fn line_starts(&self) -> &[u32] {
+        self.line_starts.get_or_init(|| {
+            let breaks = memchr::memchr_iter(b'\n', self.text.as_bytes());
+            let starts = breaks.map(|at| at + 1).filter(|&at| at < self.text.len());
+            std::iter::once(0).chain(starts.map(|at| at as u32)).collect()
+        })
+    }
+
+    pub(crate) fn line_count(&self) -> usize {
+        self.line_starts().len()
+    }
+
+    /// The line, counted from 1, that holds `offset`.
+    pub(crate) fn line_of(&self, offset: u32) -> usize {
+        self.line_starts().partition_point(|&start| start <= offset)
+    }
+
+    pub(crate) fn line_start(&self, line: usize) -> usize {
+        self.line_starts()[line - 1] as usize
+    }
+
+    /// A line without its line end.
+    pub(crate) fn line(&self, line: usize) -> &str {
+        let rest = &self.text[self.line_start(line)..];
+        rest.split('\n').next().unwrap_or(rest)
+    }
+
+    /// Each line with its offset, for parsing a line at a time in bounded memory.
+    pub(crate) fn lines(&self) -> impl Iterator<Item = (usize, &str)> {
+        self.text.split_terminator('\n').scan(0, |next, line| {
+            let start = std::mem::replace(next, *next + line.len() + 1);
+            Some((start, line))
+        })
+    }
+}
+
+fn read_within_limit(reader: impl Read, size: u64) -> io::Result<Vec<u8>> {
+    let too_large = || io::Error::other("it is larger than the limit of 256 MiB of source");
+    if size > limits::SOURCE_BYTES {
+        return Err(too_large());
+    }
+    let mut bytes = Vec::new();
+    bytes.try_reserve_exact(size as usize)?;
+    let mut reader = reader.take(limits::SOURCE_BYTES);
+    reader.read_to_end(&mut bytes)?;
+    if bytes.len() as u64 == limits::SOURCE_BYTES && reader.into_inner().read(&mut [0])? > 0 {
+        return Err(too_large());
+    }
+    Ok(bytes)
+}
+
+fn decode(mut bytes: Vec<u8>) -> String {
+    match encoding_rs::Encoding::for_bom(&bytes) {
+        Some((encoding, mark)) if encoding == encoding_rs::UTF_8 => drop(bytes.drain(..mark)),
+        Some((encoding, mark)) => {
+            bytes = encoding.decode_without_bom_handling(&bytes[mark..]).0.into_owned().into_bytes();
+        }
+        None => {}
+    }
+    if memchr::memchr(b'\r', &bytes).is_some() {
+        let mut after_return = false;
+        bytes.retain_mut(|byte| {
+            let keep = !(after_return && *byte == b'\n');
+            after_return = *byte == b'\r';
+            if after_return {
+                *byte = b'\n';
+            }
+            keep
+        });
+    }
+    String::from_utf8(bytes).unwrap_or_else(|error| escape_invalid(error.as_bytes()))
+}
+
+fn escape_invalid(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.extend(chunk.invalid().iter().filter_map(|&byte| char::from_u32(ESCAPE_BASE + u32::from(byte))));
+    }
+    text
+}
+
+/// The byte that `character` stands for, if it stands for one that was not UTF-8.
+pub(crate) fn invalid_byte(character: char) -> Option<u8> {
+    u32::from(character).checked_sub(ESCAPE_BASE + 0x80).map(|rest| 0x80 + rest as u8)
+}
+
+/// The bytes of `text`, with those that were not UTF-8 put back.
+pub(crate) fn original_bytes(text: &str) -> Vec<u8> {
+    let mut bytes = Vec::with_capacity(text.len());
+    for character in text.chars() {
+        match invalid_byte(character) {
+            Some(byte) => bytes.push(byte),
+            None => bytes.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes()),
+        }
+    }
+    bytes
+}
+
+/// `text` made safe for a terminal, with as many characters as before.
+pub(crate) fn printable(text: &str) -> String {
+    let hidden = |c: char| invalid_byte(c).is_some() || (c.is_control() && c != '\t');
+    text.chars().map(|c| if hidden(c) { char::REPLACEMENT_CHARACTER } else { c }).collect()
+}
+
+/// [`printable`], cut to `width` characters.
+pub(crate) fn excerpt(text: &str, width: usize) -> String {
+    match text.char_indices().nth(width) {
+        Some((end, _)) => printable(&text[..end]) + "...",
+        None => printable(text),
+    }
+}

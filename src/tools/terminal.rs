@@ -1,0 +1,176 @@
+//! The process's own streams: printing that never panics, prompts, and Ctrl-C.
+
+use std::io::{self, BufRead, IsTerminal, Read, Write};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use rustyline::DefaultEditor;
+use rustyline::error::ReadlineError;
+
+use crate::backend::{self, RunOptions, Stats};
+use crate::runtime::Streams;
+use crate::{Diagnostics, Error, Program};
+
+/// Whether a program's output has left the cursor in the middle of a line.
+static MID_LINE: AtomicBool = AtomicBool::new(false);
+
+pub fn print(text: impl AsRef<[u8]>) -> Result<(), Error> {
+    let mut output = io::stdout().lock();
+    output.write_all(text.as_ref()).and_then(|()| output.flush()).map_err(Error::io("write the output"))
+}
+
+/// Ends the line that a program's output left open, if it did.
+pub fn fresh_line() -> Result<(), Error> {
+    print(if MID_LINE.swap(false, Relaxed) { "\n" } else { "" })
+}
+
+/// Prints a line of a tool's own.
+pub fn say(line: impl AsRef<str>) -> Result<(), Error> {
+    fresh_line()?;
+    print(format!("{}\n", line.as_ref()))
+}
+
+/// Prints on standard error, where a failure has no one to be told to.
+pub fn note(text: &str) {
+    let _ = io::stderr().write_all(text.as_bytes());
+}
+
+fn has_colour() -> bool {
+    let is_set = |name| std::env::var_os(name).filter(|value| !value.is_empty());
+    io::stderr().is_terminal()
+        && is_set("NO_COLOR").is_none()
+        && is_set("TERM").is_none_or(|term| term != "dumb")
+}
+
+pub fn show(diagnostics: &Diagnostics) {
+    diagnostics.iter().for_each(|diagnostic| note(&(diagnostic.render(has_colour()) + "\n")));
+}
+
+pub fn complain(error: &Error) {
+    match error {
+        Error::Rejected(diagnostics) => show(diagnostics),
+        _ if has_colour() => note(&format!("\x1b[1;91merror\x1b[0m: {error}\n")),
+        _ => note(&format!("error: {error}\n")),
+    }
+}
+
+pub fn width() -> usize {
+    terminal_size::terminal_size_of(io::stdout()).map_or(80, |(width, _)| width.0.into())
+}
+
+/// Runs a program on the standard streams.
+pub fn run(program: &Program, options: &RunOptions) -> Result<Stats, Error> {
+    let (input, output) = (&mut io::stdin().lock(), &mut io::stdout().lock());
+    backend::run(
+        program,
+        options,
+        Streams { interactive: output.is_terminal(), input, output, standard: true },
+    )
+}
+
+/// Standard output, for a program that shares it with a tool.
+#[derive(Default)]
+pub struct SharedOutput {
+    /// Printed before the first output, if there is any.
+    pub heading: &'static str,
+}
+
+impl Write for SharedOutput {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if let Some(&last) = bytes.last() {
+            MID_LINE.store(last != b'\n', Relaxed);
+            io::stdout().write_all(std::mem::take(&mut self.heading).as_bytes())?;
+        }
+        io::stdout().write_all(bytes).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        io::stdout().flush()
+    }
+}
+
+/// Standard input a byte at a time, so that a program takes nothing meant for the next prompt.
+pub struct SharedInput;
+
+impl Read for SharedInput {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        io::stdin().take(1).read(buffer)
+    }
+}
+
+pub fn shared_streams<'a>(input: &'a mut dyn Read, output: &'a mut SharedOutput) -> Streams<'a> {
+    Streams { input, output, interactive: io::stdout().is_terminal(), standard: false }
+}
+
+/// Turns Ctrl-C from the end of the process into a flag.
+pub struct Interrupt(Arc<AtomicBool>);
+
+impl Interrupt {
+    pub fn catch() -> Result<Self, Error> {
+        let flag = Arc::new(AtomicBool::new(false));
+        signal_hook::flag::register(signal_hook::consts::SIGINT, Arc::clone(&flag))
+            .map_err(Error::io("catch Ctrl-C"))?;
+        Ok(Self(flag))
+    }
+
+    /// Whether Ctrl-C was pressed since the last call.
+    #[inline]
+    pub fn take(&self) -> bool {
+        self.0.load(Relaxed) && self.0.swap(false, Relaxed)
+    }
+}
+
+pub enum Entry {
+    Line(String),
+    /// Ctrl-C.
+    Cancelled,
+    End,
+}
+
+/// Reads lines: with editing and history on a terminal, plainly from a pipe.
+pub struct Prompt(Option<DefaultEditor>);
+
+impl Prompt {
+    pub fn new() -> Self {
+        Self(
+            (io::stdin().is_terminal() && io::stdout().is_terminal())
+                .then(DefaultEditor::new)
+                .and_then(Result::ok),
+        )
+    }
+
+    pub fn read(&mut self, prompt: &str) -> Result<Entry, Error> {
+        fresh_line()?;
+        let Some(editor) = &mut self.0 else { return read_plainly(prompt) };
+        match editor.readline(prompt) {
+            Ok(line) => {
+                let _ = editor.add_history_entry(&line);
+                Ok(Entry::Line(line))
+            }
+            Err(ReadlineError::Eof) => Ok(Entry::End),
+            Err(ReadlineError::Interrupted) => Ok(Entry::Cancelled),
+            Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
+                Ok(Entry::Cancelled)
+            }
+            Err(error) => Err(Error::io("read a line")(io::Error::other(error))),
+        }
+    }
+}
+
+/// The line is echoed, so that the transcript reads as it would on a terminal.
+fn read_plainly(prompt: &str) -> Result<Entry, Error> {
+    print(prompt)?;
+    let mut bytes = Vec::new();
+    let count = io::stdin().lock().read_until(b'\n', &mut bytes).map_err(Error::io("read a line"))?;
+    let line = crate::Source::new("", bytes).text().trim_end_matches('\n').to_owned();
+    if !io::stdin().is_terminal() {
+        say(crate::source::printable(&line))?;
+    }
+    Ok(if count == 0 { Entry::End } else { Entry::Line(line) })
+}
+
+/// Prints a line end whether or not a program's output had one.
+pub fn end_line() -> Result<(), Error> {
+    MID_LINE.store(true, Relaxed);
+    fresh_line()
+}
