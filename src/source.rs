@@ -128,18 +128,19 @@ fn decode(mut bytes: Vec<u8>) -> String {
         }
         None => {}
     }
-    if memchr::memchr(b'\r', &bytes).is_some() {
-        let mut after_return = false;
-        bytes.retain_mut(|byte| {
-            let keep = !(after_return && *byte == b'\n');
-            after_return = *byte == b'\r';
-            if after_return {
-                *byte = b'\n';
-            }
-            keep
-        });
-    }
+    normalize_line_ends(&mut bytes);
     String::from_utf8(bytes).unwrap_or_else(|error| escape_invalid(error.as_bytes()))
+}
+
+fn normalize_line_ends(bytes: &mut Vec<u8>) {
+    let (mut read, mut kept) = (0, 0);
+    while let Some(length) = memchr::memchr(b'\r', &bytes[read..]) {
+        bytes.copy_within(read..read + length, kept);
+        read += length + if bytes.get(read + length + 1) == Some(&b'\n') { 2 } else { 1 };
+        bytes[kept + length] = b'\n';
+        kept += length + 1;
+    }
+    bytes.drain(kept..read);
 }
 
 fn escape_invalid(bytes: &[u8]) -> String {

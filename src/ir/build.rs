@@ -102,7 +102,10 @@ impl<'s, 'a> Sequence<'s, 'a> {
                 Op::Add(amount) => self.add(amount as u64),
                 Op::Move(distance) => self.travel(distance),
                 Op::Open(close) => {
-                    self.looped(next..close as usize, depth);
+                    // A loop that is nearly all of its parent would gain nothing by waiting.
+                    let length = close as usize - next;
+                    let is_put_off = length > self.regions.inline_limit && length + 32 < range.len();
+                    self.looped(next..close as usize, depth, is_put_off);
                     next = close as usize + 1;
                 }
                 Op::Output => {
@@ -187,12 +190,12 @@ impl<'s, 'a> Sequence<'s, 'a> {
         self.insts.push(inst);
     }
 
-    fn looped(&mut self, body: Range<usize>, depth: usize) {
+    fn looped(&mut self, body: Range<usize>, depth: usize, is_put_off: bool) {
         self.touch();
         self.flush();
         let cell = self.offset;
         let mut inner = Sequence::new(self.regions, self.exprs, cell);
-        let insts = if depth + 1 < MAX_DEPTH && body.len() <= inner.regions.inline_limit {
+        let insts = if depth + 1 < MAX_DEPTH && !is_put_off {
             inner.block(body, depth + 1, Some(cell))
         } else {
             inner.rebase(0);

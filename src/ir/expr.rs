@@ -16,8 +16,20 @@ impl Expr {
     pub const ONE: Self = Self(1);
 }
 
-/// Constants below this are their own index.
+/// Constants below this are their own index, and need no interning.
 const SMALL: u32 = 256;
+
+static SMALL_CONSTANTS: [Node; SMALL as usize] = {
+    let mut nodes = [const { Node::Constant(0) }; SMALL as usize];
+    let mut value = 0;
+    while value < nodes.len() {
+        if let Node::Constant(slot) = &mut nodes[value] {
+            *slot = value as u64;
+        }
+        value += 1;
+    }
+    nodes
+};
 
 /// Sorted multiples of expressions that are neither sums nor constants.
 pub type Terms = SmallVec<[(Expr, u64); 2]>;
@@ -74,6 +86,8 @@ pub struct Exprs {
     pub bits: CellBits,
     nodes: IndexSet<Node, FxBuildHasher>,
     summaries: Vec<Summary>,
+    /// Spares most cells a search of `nodes`.
+    recent_cells: [(Offset, Expr); 64],
     pub tables: IndexSet<Vec<u64>, FxBuildHasher>,
 }
 
@@ -91,10 +105,8 @@ impl Node {
 
 impl Exprs {
     pub fn new(bits: CellBits) -> Self {
-        let nodes = IndexSet::with_capacity_and_hasher(2 * SMALL as usize, FxBuildHasher);
-        let mut exprs = Self { bits, nodes, summaries: Vec::new(), tables: IndexSet::default() };
-        (0..SMALL).for_each(|value| _ = exprs.intern(Node::Constant(value.into())));
-        exprs
+        let (nodes, summaries, tables) = Default::default();
+        Self { bits, nodes, summaries, tables, recent_cells: [(0, Expr::ZERO); 64] }
     }
 
     pub(super) fn intern(&mut self, node: Node) -> Expr {
@@ -109,7 +121,7 @@ impl Exprs {
             });
             self.summaries.push(summary);
         }
-        Expr(index as u32)
+        Expr(SMALL + index as u32)
     }
 
     fn range_of(&self, node: &Node) -> (u64, u64) {
@@ -146,20 +158,27 @@ impl Exprs {
     }
 
     pub fn node(&self, expr: Expr) -> &Node {
-        &self.nodes[expr.0 as usize]
+        SMALL_CONSTANTS.get(expr.0 as usize).unwrap_or_else(|| &self.nodes[(expr.0 - SMALL) as usize])
+    }
+
+    fn summary(&self, expr: Expr) -> Summary {
+        match expr.0.checked_sub(SMALL) {
+            Some(index) => self.summaries[index as usize],
+            None => Summary { size: 1, cells: 0, range: (expr.0.into(), expr.0.into()) },
+        }
     }
 
     pub fn size(&self, expr: Expr) -> u32 {
-        self.summaries[expr.0 as usize].size
+        self.summary(expr).size
     }
 
     /// The least and the greatest value that it can have.
     pub fn range(&self, expr: Expr) -> (u64, u64) {
-        self.summaries[expr.0 as usize].range
+        self.summary(expr).range
     }
 
     pub(super) fn cell_bits(&self, expr: Expr) -> u64 {
-        self.summaries[expr.0 as usize].cells
+        self.summary(expr).cells
     }
 
     pub fn as_constant(&self, expr: Expr) -> Option<u64> {
@@ -204,7 +223,11 @@ impl Exprs {
     }
 
     pub fn cell(&mut self, cell: Offset) -> Expr {
-        self.intern(Node::Cell(cell))
+        let slot = (cell & 63) as usize;
+        if self.recent_cells[slot].0 != cell || self.recent_cells[slot].1 == Expr::ZERO {
+            self.recent_cells[slot] = (cell, self.intern(Node::Cell(cell)));
+        }
+        self.recent_cells[slot].1
     }
 
     /// `constant` plus each expression times its factor.

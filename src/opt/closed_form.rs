@@ -39,7 +39,30 @@ pub fn count_passes(cell: Offset, step: u64, exprs: &mut Exprs) -> (Expr, Expr) 
 
 /// The effect of `pass` done `count` times, none included.
 pub fn repeat(pass: &Assignments, count: Expr, exprs: &mut Exprs) -> Option<Assignments> {
-    repeat_peeling(pass, count, PEELS, exprs).filter(|result| result.largest(exprs) <= MAX_SIZE)
+    repeat_after(&Assignments::default(), pass, count, exprs)
+}
+
+/// The effect of `first` and then `count` passes, where the count reads the tape as it is before both.
+pub fn repeat_after(
+    first: &Assignments,
+    pass: &Assignments,
+    count: Expr,
+    exprs: &mut Exprs,
+) -> Option<Assignments> {
+    // The count stands in as a cell that cannot exist, so that composing passes does not change it.
+    const COUNT: Offset = Offset::MAX;
+    let placeholder = exprs.cell(COUNT);
+    let passes = small(repeat_peeling(pass, placeholder, PEELS, exprs)?, exprs)?;
+    let mut first = first.clone();
+    first.set(COUNT, count);
+    let mut result = first.then(&passes, exprs);
+    result.retain(|cell, _| cell != COUNT);
+    small(result, exprs)
+}
+
+/// Gives up on expressions too large to work with.
+pub fn small(assignments: Assignments, exprs: &Exprs) -> Option<Assignments> {
+    (assignments.largest(exprs) <= MAX_SIZE).then_some(assignments)
 }
 
 fn repeat_peeling(pass: &Assignments, count: Expr, peels: u32, exprs: &mut Exprs) -> Option<Assignments> {
@@ -55,10 +78,8 @@ fn repeat_peeling(pass: &Assignments, count: Expr, peels: u32, exprs: &mut Exprs
         let mut rest = pass.map(|_, value| settled.apply(value, exprs)).without_identities(exprs);
         rest.retain(|cell, _| settled.get(cell).is_none());
         let later = repeat_peeling(&rest, one_fewer, peels.checked_sub(1)?, exprs)?;
-        let result =
-            Some(later).filter(|it| it.largest(exprs) <= MAX_SIZE).map(|later| pass.then(&later, exprs))?;
-        return (result.largest(exprs) <= MAX_SIZE)
-            .then(|| Assignments::select(count, &result, &unchanged, exprs));
+        let result = small(pass.then(&small(later, exprs)?, exprs), exprs)?;
+        return Some(Assignments::select(count, &result, &unchanged, exprs));
     }
 
     let carried: Assignments = carried.into_iter().collect();

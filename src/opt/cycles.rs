@@ -5,7 +5,7 @@
 //! Otherwise the usual passes and one rare pass make a cycle; when every cycle after the first is the
 //! same, the number of cycles is a quotient and the passes left over are a remainder.
 
-use super::closed_form::{Solution, count_passes, repeat};
+use super::closed_form::{Solution, count_passes, repeat, repeat_after, small};
 use super::paths::{MAX_SIZE, Pass};
 use crate::ir::{Assignments, BinaryOp, Expr, Exprs, Node, Offset};
 
@@ -21,10 +21,6 @@ pub fn solve(cell: Offset, pass: &Pass, exprs: &mut Exprs) -> Option<Solution> {
         });
     }
     conditions.into_iter().take(3).find_map(|condition| solve_on(cell, condition, pass, exprs))
-}
-
-fn small(assignments: Assignments, exprs: &Exprs) -> Option<Assignments> {
-    (assignments.largest(exprs) <= MAX_SIZE).then_some(assignments)
 }
 
 fn solve_on(cell: Offset, condition: Expr, pass: &Pass, exprs: &mut Exprs) -> Option<Solution> {
@@ -67,7 +63,7 @@ fn solve_on(cell: Offset, condition: Expr, pass: &Pass, exprs: &mut Exprs) -> Op
             let (first, later) = (cycled.after(target, exprs), exprs.multiply(cycles, gain));
             cycled.set(target, exprs.add(first, later));
         }
-        finish_cycle(&small(cycled, exprs)?, &usual, rest, exprs)?
+        repeat_after(&small(cycled, exprs)?, &usual, rest, exprs)?
     };
 
     let reaches_rare = exprs.binary(BinaryOp::Less, wait, passes);
@@ -93,22 +89,4 @@ fn steady_gains(cycle: &Assignments, exprs: &mut Exprs) -> Option<Assignments> {
         !gains.disturbs(rest, exprs)
     });
     small(gains, exprs).filter(|_| independent)
-}
-
-/// `state` followed by `count` usual passes. The count is in terms of the tape before `state`, so it
-/// stands in as a cell that cannot exist until both can be substituted together.
-fn finish_cycle(
-    state: &Assignments,
-    usual: &Assignments,
-    count: Expr,
-    exprs: &mut Exprs,
-) -> Option<Assignments> {
-    const COUNT: Offset = Offset::MAX;
-    let placeholder = exprs.cell(COUNT);
-    let passes = repeat(usual, placeholder, exprs)?;
-    let mut state = state.clone();
-    state.set(COUNT, count);
-    let mut result = state.then(&passes, exprs);
-    result.retain(|cell, _| cell != COUNT);
-    small(result, exprs)
 }

@@ -64,6 +64,8 @@ pub fn run(program: &Program, tiers: Option<Tiers>, streams: Streams) -> Result<
     let (code, machine) = (program.marked()?, program.machine);
     let inline_limit = if code.commands.len() <= SMALL_PROGRAM { usize::MAX } else { DEFERRED_LOOP };
     let mut tape = Tape::new(machine, build::reach(code, machine))?;
+    // The process is about to end, and freeing everything would only delay that.
+    let is_last_run = streams.standard;
     let stubs = stubs::assemble();
     let stub_code = executable(&stubs.code)?;
     let stub = |offset: usize| stub_code.as_ptr() as usize + offset;
@@ -91,7 +93,11 @@ pub fn run(program: &Program, tiers: Option<Tiers>, streams: Streams) -> Result<
             std::mem::transmute::<usize, extern "C" fn(usize, usize, usize, usize)>(stub(stubs.enter));
         guard::watching(tape.guards(), escape, || enter(state, pointer, main, flags))?;
     }
-    session.context.finish().map(|()| Stats::default())
+    let outcome = session.context.finish();
+    if is_last_run {
+        std::mem::forget((session, tape));
+    }
+    outcome.map(|()| Stats::default())
 }
 
 fn executable(code: &[u8]) -> Result<Mmap, Error> {

@@ -9,7 +9,7 @@ use inkwell::execution_engine::ExecutionEngine;
 use inkwell::targets::TargetMachine;
 
 use super::functions::{self, Host, Unit};
-use super::{failed, optimize, set_target, target_machine};
+use super::{failed, new_context, optimize, set_target, target_machine};
 use crate::backend::{Engine, RunOptions, Stats, temperature};
 use crate::error::Error;
 use crate::ir::{Exprs, Inst};
@@ -61,7 +61,7 @@ impl Compiler {
     }
 
     fn compile_unit(&mut self, unit: &Unit, level: OptLevel) -> Result<Compiled, Error> {
-        let llvm: *const LlvmContext = &**self.context.get_or_insert_with(|| Box::new(LlvmContext::create()));
+        let llvm: *const LlvmContext = &**self.context.get_or_insert_with(|| Box::new(new_context()));
         // SAFETY: the box is never replaced, and what borrows it lives only in this call or in `engines`.
         let llvm: &'static LlvmContext = unsafe { &*llvm };
         let (cpu, features) = (

@@ -3,6 +3,8 @@
 //! A function is `ptr (ptr pointer, ptr context)`. A stand-alone module brings its own support code
 //! from `runtime.ll`; a hosted one calls back into Rust, and returns null when the run must stop.
 
+#[cfg(target_os = "linux")]
+mod constructors;
 mod engine;
 mod functions;
 mod scans;
@@ -40,13 +42,20 @@ fn failed(reason: impl std::fmt::Display) -> Error {
     Error::Tool(format!("LLVM failed: {}", reason.to_string().trim()))
 }
 
-/// `cpu` is a name and features; an executable gets the architecture's baseline, so that it travels.
-fn target_machine(triple: Option<&str>, cpu: (&str, &str), level: OptLevel) -> Result<TargetMachine, Error> {
-    static TARGETS: Once = Once::new();
-    TARGETS.call_once(|| {
+/// Every use of LLVM starts here, since LLVM itself is set up on the first call.
+fn new_context() -> Context {
+    static SET_UP: Once = Once::new();
+    SET_UP.call_once(|| {
+        #[cfg(target_os = "linux")]
+        constructors::run();
         Target::initialize_x86(&InitializationConfig::default());
         Target::initialize_aarch64(&InitializationConfig::default());
     });
+    Context::create()
+}
+
+/// `cpu` is a name and features; an executable gets the architecture's baseline, so that it travels.
+fn target_machine(triple: Option<&str>, cpu: (&str, &str), level: OptLevel) -> Result<TargetMachine, Error> {
     let unknown = || {
         let examples = "x86_64-unknown-linux-gnu or aarch64-unknown-linux-gnu";
         Error::Unavailable(format!(
@@ -109,7 +118,7 @@ fn stand_alone<'c>(
 }
 
 pub fn text(program: &Program) -> Result<String, Error> {
-    let (context, target) = (Context::create(), target_machine(None, ("", ""), program.level)?);
+    let (context, target) = (new_context(), target_machine(None, ("", ""), program.level)?);
     let module = stand_alone(&context, program, &target)?;
     Ok(module.print_to_string().to_string())
 }
@@ -120,7 +129,7 @@ pub fn build(
     triple: Option<&str>,
     output: &Path,
 ) -> Result<(), Error> {
-    let (context, target) = (Context::create(), target_machine(triple, ("", ""), program.level)?);
+    let (context, target) = (new_context(), target_machine(triple, ("", ""), program.level)?);
     let module = stand_alone(&context, program, &target)?;
     optimize(&module, &target, program.level)?;
     let kind = if artifact == Artifact::Asm { FileType::Assembly } else { FileType::Object };
