@@ -86,7 +86,7 @@ impl Generator<'_> {
     }
 
     fn piece(&mut self, depth: u8) {
-        let mut code = match self.random.u8(..16) {
+        let mut code = match self.random.u8(..17) {
             0 => moves(self.offset()),
             1 => self.amount(),
             2 => at(self.offset(), pick(self.random, &[".", ",", "[-]", "[-]+", ",."])),
@@ -99,6 +99,7 @@ impl Generator<'_> {
             6 => self.chain(),
             7 | 8 => self.walk(),
             9..=11 => self.idiom(),
+            12 => self.ferry(),
             _ if depth < 3 => return self.nested(depth),
             _ => self.value(),
         };
@@ -167,6 +168,17 @@ impl Generator<'_> {
             code += pick(self.random, &[behind, behind, behind, "[-]+", "+", ""]);
         }
         code
+    }
+
+    /// Takes a value along a trail one unit at a time.
+    fn ferry(&mut self) -> String {
+        let stride = pick(self.random, &[2, 3, 3, 4]);
+        let (forth, back, counter) = (moves(stride), moves(-stride), self.offset());
+        let trail = format!("{forth}{}", format!("+{forth}").repeat(self.random.usize(..4)));
+        let (near, far) = (self.additions(), self.additions());
+        let trip = at(-counter, &format!("{near}{back}[{back}]{far}{forth}[{forth}]"));
+        let start = if self.random.u8(..8) == 0 { &back } else { "" };
+        format!("{trail}{start}{}", at(counter, &format!("{}[-{trip}]", self.value())))
     }
 
     fn idiom(&mut self) -> String {

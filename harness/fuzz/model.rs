@@ -60,7 +60,7 @@ pub struct Evaluator<'a> {
     pub input: &'a [u8],
     /// BFASM defines division by zero; in FBF it never ends.
     pub divides_by_zero: bool,
-    pub table_size: u64,
+    pub table_sizes: [u64; 2],
 }
 
 #[derive(Default)]
@@ -115,7 +115,7 @@ impl Evaluator<'_> {
     /// Carries out a statement but for its writes to variables, which it gives in order.
     fn results(&mut self, statement: &Statement, state: &mut State) -> Option<Vec<(Variable, u64)>> {
         let of = |variable| self.get(Value::Variable(variable), state);
-        let place = |table, index| (index < self.table_size).then_some((table, index));
+        let place = |table: Table, index| (index < self.table_sizes[table]).then_some((table, index));
         let size = |table| state.sizes.get(&table).copied().unwrap_or(0);
         let one = |variable, value| Some(vec![(variable, value)]);
         match *statement {

@@ -5,7 +5,7 @@ use fastrand::Rng;
 
 use super::compare::Behaviour;
 use super::model::{Evaluator, Operator, Statement, Value};
-use super::statements::{self, TABLE_SIZE, VARIABLES};
+use super::statements::{self, TABLE_SIZES, VARIABLES};
 
 /// The text and what it should do. Programs without a defined result are passed over.
 pub fn generate(
@@ -19,7 +19,8 @@ pub fn generate(
     let (program, output) = loop {
         let program = statements::program(random, is_fbf);
         if let Some(output) =
-            (Evaluator { options, input, divides_by_zero: !is_fbf, table_size: TABLE_SIZE }).output(&program)
+            (Evaluator { options, input, divides_by_zero: !is_fbf, table_sizes: TABLE_SIZES })
+                .output(&program)
         {
             break (program, output);
         }
@@ -32,8 +33,12 @@ pub fn generate(
     let text = if is_fbf {
         let (mut blocks, bytes) = (Vec::new(), options.cell_bits == CellBits::B8 && random.bool());
         let body = fbf(&program, &names, &mut blocks);
-        let declarations =
-            format!("#table t0 {TABLE_SIZE}\n#dim{padding} {}\n#table t1 {TABLE_SIZE}\n", names.join(" "));
+        let declarations = format!(
+            "#table t0 {}\n#dim{padding} {}\n#table t1 {}\n",
+            TABLE_SIZES[0],
+            names.join(" "),
+            TABLE_SIZES[1]
+        );
         [if bytes { "#bytecells\n" } else { "" }, &declarations, &blocks.concat(), &body].concat()
     } else {
         bfasm(&program) + &names.iter().map(|name| format!("set {name} 0\n")).collect::<String>()

@@ -9,7 +9,8 @@ use super::pick;
 const GENERAL: usize = 5;
 const ONE: Variable = GENERAL + 2;
 pub const VARIABLES: usize = ONE + 1;
-pub const TABLE_SIZE: u64 = 6;
+/// Small and large tables are accessed by different code.
+pub const TABLE_SIZES: [u64; 2] = [6, 33];
 
 struct Generator<'a> {
     random: &'a mut Rng,
@@ -110,12 +111,12 @@ impl Generator<'_> {
 
     fn table_access(&mut self) -> Vec<Statement> {
         let (table, variable, mut statements) = (self.random.usize(..2), self.variable(), Vec::new());
-        let mut index = Value::Literal(self.random.u64(..TABLE_SIZE));
+        let mut index = Value::Literal(self.random.u64(..TABLE_SIZES[table]));
         if self.random.bool() {
             statements.push(Statement::Arithmetic(
                 Operator::Modulo,
                 self.value(),
-                Value::Literal(TABLE_SIZE),
+                Value::Literal(TABLE_SIZES[table]),
                 variable,
             ));
             index = Value::Variable(variable);

@@ -5,7 +5,7 @@ use crate::options::CellBits;
 
 /// Cells tested singly first. Most scans are short, and a wide load has to wait for recent narrow
 /// stores to reach the cache.
-pub const SINGLE_STEPS: Offset = 4;
+pub const SINGLE_STEPS: Offset = 8;
 
 /// A window of bytes that holds several of a scan's cells, the first of them at the near end.
 pub struct Window {

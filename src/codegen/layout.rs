@@ -10,6 +10,8 @@ use super::palette::Palette;
 use super::{Action, Routine, SCRATCH_CELLS, Variable};
 use crate::bf::{Builder, Storage, Symbol, Table};
 
+const LONG_TABLE: u64 = 32;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Home {
     pub cell: i32,
@@ -23,6 +25,8 @@ pub struct Lane {
     pub table: Table,
     /// The lane cell before element 0. There is one more before it, and one after each element.
     pub start: i32,
+    /// The table is large, and its lane goes on past its end.
+    pub is_long: bool,
 }
 
 pub struct Layout {
@@ -46,7 +50,8 @@ impl Layout {
     pub fn documented(routine: &Routine) -> Self {
         let declarations = routine.declarations.iter();
         let home = |cell, is_table| Some(Home { cell: cell + i32::from(is_table), pads: None });
-        let lane = |cell| Lane { table: Table { first: cell + 3, stride: 2 }, start: cell + 2 };
+        let lane =
+            |cell| Lane { table: Table { first: cell + 3, stride: 2 }, start: cell + 2, is_long: false };
         Self {
             homes: declarations.clone().map(|it| home(it.cell, it.table_size.is_some())).collect(),
             lanes: declarations.map(|it| it.table_size.map(|_| lane(it.cell))).collect(),
@@ -64,7 +69,7 @@ impl Layout {
         let tables: Vec<_> = (0..count).filter(|&at| routine.declarations[at].table_size.is_some()).collect();
         for (position, &table) in tables.iter().enumerate() {
             let elements = Table { first: (1 + count + position) as i32, stride: tables.len() as i32 };
-            layout.lanes[table] = Some(Lane { table: elements, start: 0 });
+            layout.lanes[table] = Some(Lane { table: elements, start: 0, is_long: false });
         }
         layout
     }
@@ -99,9 +104,11 @@ impl Layout {
         layout.cells = next as u64;
         for (position, &table) in tables.iter().enumerate() {
             let start = next + stride;
-            layout.lanes[table] =
-                Some(Lane { table: Table { first: start + 1 + position as i32, stride }, start });
-            let rows = routine.declarations[table].table_size.unwrap_or(0).saturating_add(1);
+            let size = routine.declarations[table].table_size.unwrap_or(0);
+            let (elements, is_long) =
+                (Table { first: start + 1 + position as i32, stride }, size >= LONG_TABLE);
+            layout.lanes[table] = Some(Lane { table: elements, start, is_long });
+            let rows = size + if is_long { 5 } else { 1 };
             layout.cells =
                 layout.cells.max(rows.saturating_mul(stride as u64).saturating_add(next as u64 + 1));
         }

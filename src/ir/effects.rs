@@ -142,6 +142,7 @@ impl Effects {
             Inst::Output(_)
             | Inst::Write(_)
             | Inst::Mark
+            | Inst::Carry(_)
             | Inst::Check { .. }
             | Inst::Fence(_)
             | Inst::Trap { .. } => {}

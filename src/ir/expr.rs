@@ -38,6 +38,8 @@ pub type Terms = SmallVec<[(Expr, u64); 2]>;
 pub enum Node {
     Constant(u64),
     Cell(Offset),
+    /// The value of the last [`Inst::Carry`](super::Inst::Carry).
+    Carried,
     Sum(u64, Terms),
     Binary(BinaryOp, Expr, Expr),
     /// 0 or 1.
@@ -94,7 +96,7 @@ pub struct Exprs {
 impl Node {
     pub fn each_child(&self, mut visit: impl FnMut(Expr)) {
         match *self {
-            Self::Constant(_) | Self::Cell(_) => {}
+            Self::Constant(_) | Self::Cell(_) | Self::Carried => {}
             Self::Sum(_, ref terms) => terms.iter().for_each(|term| visit(term.0)),
             Self::Binary(_, left, right) => [left, right].into_iter().for_each(visit),
             Self::NonZero(inner) | Self::Lookup(_, inner) => visit(inner),
@@ -142,7 +144,9 @@ impl Exprs {
                 let (taken, other) = (self.range(taken), self.range(other));
                 (taken.0.min(other.0), taken.1.max(other.1))
             }
-            Node::Cell(_) | Node::Binary(BinaryOp::Multiply, ..) | Node::Lookup(..) => anything,
+            Node::Cell(_) | Node::Carried | Node::Binary(BinaryOp::Multiply, ..) | Node::Lookup(..) => {
+                anything
+            }
         }
     }
 
@@ -228,6 +232,10 @@ impl Exprs {
             self.recent_cells[slot] = (cell, self.intern(Node::Cell(cell)));
         }
         self.recent_cells[slot].1
+    }
+
+    pub fn carried(&mut self) -> Expr {
+        self.intern(Node::Carried)
     }
 
     /// `constant` plus each expression times its factor.

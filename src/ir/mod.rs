@@ -49,6 +49,8 @@ pub enum Inst {
     Mark,
     /// Exchanges the pointer with the remembered one.
     Swap,
+    /// Remembers a value, as [`Node::Carried`], for the rest of this block.
+    Carry(Expr),
     Load {
         cell: Offset,
         table: Table,
@@ -131,6 +133,7 @@ impl Inst {
         match *self {
             Self::Assign(ref assignments) => assignments.iter().for_each(|&(_, value)| visit(value)),
             Self::Jump(_, expr)
+            | Self::Carry(expr)
             | Self::Output(expr)
             | Self::If { test: expr, .. }
             | Self::Trap { test: expr, .. }

@@ -51,6 +51,7 @@ fn line(inst: &Inst, exprs: &Exprs) -> String {
         Inst::Loop { cell, .. } => format!("while [{cell}]"),
         Inst::If { test, .. } => format!("if {}", show(test)),
         Inst::Scan { cell, stride } => format!("scan [{cell}] by {stride}"),
+        Inst::Carry(value) => format!("carried = {}", show(value)),
         Inst::Mark => "mark".to_owned(),
         Inst::Swap => "swap with mark".to_owned(),
         Inst::Load { cell, table, index } => {
@@ -71,6 +72,7 @@ fn text(expr: Expr, exprs: &Exprs) -> String {
     let show = |expr| text(expr, exprs);
     match *exprs.node(expr) {
         Node::Constant(value) => value.to_string(),
+        Node::Carried => "carried".to_owned(),
         Node::Cell(cell) => format!("[{cell}]"),
         Node::Sum(constant, ref terms) => {
             let mut sum = String::new();

@@ -17,6 +17,7 @@ pub enum Operand {
 #[derive(Clone, Copy, Debug)]
 pub enum Operation {
     Load(Offset),
+    Carried,
     /// `base + term * factor`
     AddMultiple {
         base: Operand,
@@ -52,7 +53,7 @@ impl Step {
         use Operation::*;
         let unused = Operand::Constant(0);
         let operands = match *self {
-            Self::Define(_, Load(_)) => return,
+            Self::Define(_, Load(_) | Carried) => return,
             Self::Set(_, only)
             | Self::Add { term: only, .. }
             | Self::Define(_, NonZero(only) | Lookup(_, only)) => [only, unused, unused],
@@ -162,6 +163,7 @@ impl Schedule {
                 self.computed.push((expr, total));
                 return total;
             }
+            Node::Carried => Operation::Carried,
             Node::Cell(cell) => Operation::Load(cell),
             Node::Binary(op, left, right) => Operation::Binary {
                 op,

@@ -3,31 +3,55 @@
 //! neighbours.
 
 use super::facts::Facts;
-use crate::ir::{Assignments, BinaryOp, Expr, Exprs, Inst, Node};
+use crate::ir::{Assignments, BinaryOp, Expr, Exprs, Node};
 
 /// The most operations that may be run in vain.
 const COST: u32 = 10;
 
-pub fn convert(test: Expr, body: &[Inst], facts: &Facts, exprs: &mut Exprs) -> Option<Assignments> {
-    let [Inst::Assign(taken)] = body else { return None };
+/// The assignments that stay conditional, and those that follow them whatever the test.
+pub fn convert(
+    test: Expr,
+    taken: &Assignments,
+    facts: &Facts,
+    exprs: &mut Exprs,
+) -> (Assignments, Assignments) {
     if taken.len() > COST as usize || taken.largest(exprs) + exprs.size(test) > 4 * COST {
-        return None;
+        return (taken.clone(), Assignments::default());
     }
     let skipped = taken.map(|cell, _| facts.get(cell).unwrap_or_else(|| exprs.cell(cell)));
-    let selects = Assignments::select(test, taken, &skipped, exprs);
+    let mut selects = Assignments::select(test, taken, &skipped, exprs);
+    if cost(&selects, exprs) <= COST {
+        return (Assignments::default(), selects);
+    }
+    // Some may need no select at all, such as adding a multiple of the tested cell.
+    selects.retain(|cell, value| taken.get(cell) == Some(value));
+    let mut kept = taken.clone();
+    kept.retain(|cell, _| selects.get(cell).is_none());
+    let is_separable =
+        cost(&selects, exprs) <= COST / 2 && !selects.iter().any(|entry| kept.disturbs(entry.1, exprs));
+    if is_separable { (kept, selects) } else { (taken.clone(), Assignments::default()) }
+}
+
+fn cost(assignments: &Assignments, exprs: &Exprs) -> u32 {
     let mut seen: Vec<Node> = Vec::new();
-    for &(_, value) in selects.iter() {
+    for &(_, value) in assignments.iter() {
         exprs.each_node(value, &mut |node| {
             if !seen.contains(node) {
                 seen.push(node.clone());
             }
         });
     }
-    let cost = |node: &Node| match node {
+    let cost = |node: &Node| match *node {
         Node::Constant(_) | Node::Cell(_) => 0,
         Node::Binary(BinaryOp::Divide | BinaryOp::Remainder, ..) => COST,
+        // This was a plain store, and would now have to wait for the cell's old value.
+        Node::Select(_, taken, other)
+            if exprs.as_constant(taken).is_some() && exprs.as_cell(other).is_some() =>
+        {
+            5
+        }
         Node::Select(..) => 2,
         _ => 1,
     };
-    (seen.iter().map(cost).sum::<u32>() <= COST).then_some(selects)
+    seen.iter().map(cost).sum()
 }

@@ -4,6 +4,7 @@
 use smallvec::SmallVec;
 
 use super::facts::Facts;
+use super::hoisting;
 use crate::ir::{Assignments, Expr, Exprs, Inst, Offset};
 
 /// Merging stops at these, which bounds both the optimizer's work and the registers needed.
@@ -15,16 +16,25 @@ pub struct Flow {
     pending: Assignments,
     /// The constants that the tape holds under pending cells, so a store of the same is dropped.
     stored: SmallVec<[(Offset, Expr); 8]>,
+    /// If the last instruction is a conditional worth hoisting across: its index, and what is known
+    /// when it is skipped.
+    skipped: Option<(usize, Facts)>,
     /// Includes the pending assignments.
     pub facts: Facts,
 }
 
 impl Flow {
     pub fn new(facts: Facts) -> Self {
-        Self { insts: Vec::new(), pending: Assignments::default(), stored: SmallVec::new(), facts }
+        Self {
+            insts: Vec::new(),
+            pending: Assignments::default(),
+            stored: SmallVec::new(),
+            skipped: None,
+            facts,
+        }
     }
 
-    pub fn finish(mut self, exprs: &Exprs) -> (Vec<Inst>, Facts) {
+    pub fn finish(mut self, exprs: &mut Exprs) -> (Vec<Inst>, Facts) {
         self.flush(exprs);
         (self.insts, self.facts)
     }
@@ -56,17 +66,28 @@ impl Flow {
         }
     }
 
-    pub fn flush(&mut self, exprs: &Exprs) {
+    pub fn flush(&mut self, exprs: &mut Exprs) {
         let mut pending = std::mem::take(&mut self.pending).without_identities(exprs);
         pending.retain(|cell, value| !self.stored.contains(&(cell, value)));
         self.stored.clear();
+        if let Some((index, skipped)) = self.skipped.take()
+            && let [Inst::If { test, body }] = &mut self.insts[index..]
+        {
+            let early = hoisting::hoist(*test, body, &skipped, &mut pending, exprs);
+            self.insts.splice(index..index, (!early.is_empty()).then_some(Inst::Assign(early)));
+        }
         if !pending.is_empty() {
             self.insts.push(Inst::Assign(pending));
         }
     }
 
+    /// Says that the last instruction is a conditional, and the facts are those for when it is skipped.
+    pub fn allow_hoisting(&mut self) {
+        self.skipped = Some((self.insts.len() - 1, self.facts.clone()));
+    }
+
     /// Appends an instruction that sees the tape up to date.
-    pub fn push(&mut self, inst: Inst, exprs: &Exprs) {
+    pub fn push(&mut self, inst: Inst, exprs: &mut Exprs) {
         self.flush(exprs);
         self.insts.push(inst);
     }
@@ -93,7 +114,7 @@ impl Flow {
         }
     }
 
-    pub fn travel(&mut self, distance: Offset, exprs: &Exprs) {
+    pub fn travel(&mut self, distance: Offset, exprs: &mut Exprs) {
         if distance == 0 {
             return;
         }

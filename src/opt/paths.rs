@@ -17,6 +17,25 @@ pub struct Pass {
     pub failure: Expr,
 }
 
+impl Pass {
+    /// The pass for where each cell that it reads, and ends by setting to a constant, holds that already.
+    pub fn with_clean_scratch(&self, exprs: &mut Exprs) -> Self {
+        let mut scratch = self.assignments.clone();
+        let is_read = |cell| self.assignments.iter().any(|entry| exprs.reads(entry.1, cell));
+        scratch.retain(|cell, value| exprs.as_constant(value).is_some() && is_read(cell));
+        let mut assignments = self.assignments.map(|_, value| scratch.apply(value, exprs));
+        assignments.retain(|cell, _| scratch.get(cell).is_none());
+        let failure = scratch.apply(self.failure, exprs);
+        let mut failures = vec![(exprs.nonzero(failure), 1)];
+        for &(cell, constant) in scratch.iter() {
+            let old = exprs.cell(cell);
+            let difference = exprs.subtract(old, constant);
+            failures.push((exprs.nonzero(difference), 1));
+        }
+        Self { assignments: assignments.without_identities(exprs), failure: exprs.sum(0, &failures) }
+    }
+}
+
 enum Step<'a> {
     Assign(&'a Assignments),
     Move(Offset),

@@ -4,7 +4,7 @@
 
 use super::facts::Facts;
 use super::flow::Flow;
-use super::{branchless, chains, closed_form, cycles, linear, paths};
+use super::{branchless, chains, closed_form, cycles, ferries, linear, paths};
 use crate::bf::Table;
 use crate::ir::{Assignments, Body, Expr, Exprs, Inst, Offset, Written};
 use crate::options::OptLevel;
@@ -66,7 +66,7 @@ impl Simplifier<'_> {
                     flow.facts.forget_from(table.first);
                 }
             },
-            Inst::Jump(..) | Inst::Call(_) | Inst::Mark | Inst::Swap | Inst::Fence(_) => {
+            Inst::Jump(..) | Inst::Call(_) | Inst::Mark | Inst::Swap | Inst::Carry(_) | Inst::Fence(_) => {
                 flow.push(inst, self.exprs);
                 flow.facts = Facts::default();
             }
@@ -106,20 +106,34 @@ impl Simplifier<'_> {
 
     /// Emits a conditional whose body is simplified already and ends with `after` known.
     fn keep_conditional(&mut self, flow: &mut Flow, test: Expr, body: Vec<Inst>, after: Facts) {
+        let [Inst::Assign(taken)] = body.as_slice() else { return self.branch(flow, test, body, after) };
+        if self.level < OptLevel::O2 {
+            return self.branch(flow, test, body, after);
+        }
+        let (kept, following) = branchless::convert(test, taken, &flow.facts, self.exprs);
+        if following.is_empty() && !kept.is_empty() {
+            return self.branch(flow, test, body, after);
+        }
+        let (body, after) = self.block(vec![Inst::Assign(kept)], flow.facts.clone());
+        self.branch(flow, test, body, after);
+        flow.assign(&following, self.exprs);
+    }
+
+    fn branch(&mut self, flow: &mut Flow, test: Expr, body: Vec<Inst>, after: Facts) {
         if body.is_empty() {
             return;
-        }
-        if self.level >= OptLevel::O2
-            && let Some(assignments) = branchless::convert(test, &body, &flow.facts, self.exprs)
-        {
-            return flow.assign(&assignments, self.exprs);
         }
         if let [Inst::Check { .. }] = body[..] {
             let test = flow.resolve(test, self.exprs);
             return flow.push_early(Inst::If { test, body: Body::new(body, self.exprs) });
         }
         let folded = flow.settle(test, self.exprs);
-        flow.push(Inst::If { test: folded, body: Body::new(body, self.exprs) }, self.exprs);
+        let body = Body::new(body, self.exprs);
+        let moves = body.effects.moves;
+        flow.push(Inst::If { test: folded, body }, self.exprs);
+        if moves && self.level >= OptLevel::O3 {
+            flow.allow_hoisting();
+        }
         if let Some(cell) = self.exprs.as_cell(test) {
             flow.facts.set(cell, Some(Expr::ZERO));
         }
@@ -160,6 +174,14 @@ impl Simplifier<'_> {
             return self.keep_conditional(flow, test, insts, after);
         }
         let mut entered = entered == Some(true);
+        if self.level >= OptLevel::O3
+            && let Some(one_trip) = ferries::solve(cell, &insts, self.exprs)
+        {
+            flow.push(one_trip, self.exprs);
+            flow.push(Inst::Loop { cell, body: Body::new(insts, self.exprs) }, self.exprs);
+            flow.facts = Facts::default();
+            return flow.facts.set(cell, Some(Expr::ZERO));
+        }
         match self.solve(flow, cell, &insts) {
             Replacement::Whole => return,
             Replacement::Guarded => entered = false,
@@ -197,7 +219,10 @@ impl Simplifier<'_> {
         }
         let pass = paths::summarize(body, self.exprs)?;
         let counted = closed_form::solve(cell, &pass, self.exprs);
-        counted.or_else(|| (self.level >= OptLevel::O3).then(|| cycles::solve(cell, &pass, self.exprs))?)
+        if counted.is_some() || self.level < OptLevel::O3 {
+            return counted;
+        }
+        cycles::solve(cell, &pass.with_clean_scratch(self.exprs), self.exprs)
     }
 }
 

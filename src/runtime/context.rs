@@ -87,7 +87,6 @@ impl Compiled {
         Some((self.0)(pointer, context)).filter(|&pointer| pointer != 0)
     }
 
-    #[cfg(has_jit)]
     pub fn address(self) -> usize {
         self.0 as usize
     }

@@ -148,6 +148,7 @@ impl Writer<'_> {
                 self.strides.insert(stride);
                 format!("p = {};", shifted(&format!("{}({})", scan_name(stride), shifted("p", cell)), -cell))
             }
+            Inst::Carry(value) => format!("const cell carried = {};", self.value(value)),
             Inst::Swap => format!("SWAP(p, mark{});", self.depth),
             Inst::Load { cell, table, index } => {
                 format!("p[{cell}] = {};", element(table, &self.value(index)))

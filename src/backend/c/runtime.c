@@ -160,7 +160,7 @@ static inline unsigned zeros(const char *bytes) {
 
 /* Most scans are short, so a few cells are tested singly first; then 32 bytes at a time. */
 #define VECTOR_SCAN(stride, start, mask, advance, search) \
-    STEPS(stride) \
+    STEPS(stride) STEPS(stride) \
     for (;; p += advance) { \
         char *window = (char *)p + start; \
         unsigned found = (zeros(window) | zeros(window + 16) << 16) & mask; \

@@ -14,6 +14,8 @@ use crate::ir::{BinaryOp, Expr, Inst, Jump, Offset, Program, Side};
 pub type Register = u32;
 pub type Target = u32;
 
+const CARRIED: Register = 0;
+
 #[derive(Clone, Copy)]
 pub enum Code {
     Load(Register, Offset),
@@ -47,6 +49,10 @@ pub enum Code {
     Scan {
         cell: Offset,
         stride: Offset,
+    },
+    Copy {
+        to: Register,
+        from: Register,
     },
     Mark,
     Swap,
@@ -88,7 +94,7 @@ pub fn compile(program: &Arc<Program>, tiers: Option<&mut Tiers>) -> Bytecode {
     let mut compiler = Compiler {
         program,
         tiers,
-        out: Bytecode::default(),
+        out: Bytecode { registers: vec![0], ..Bytecode::default() },
         constants: FxHashMap::default(),
         temps: Vec::new(),
     };
@@ -128,6 +134,7 @@ impl Compiler<'_> {
                 Step::Define(temp, operation) => {
                     let result = of(Operand::Temp(temp));
                     match operation {
+                        Operation::Carried => Code::Copy { to: result, from: CARRIED },
                         Operation::Load(cell) => Code::Load(result, cell),
                         Operation::AddMultiple { base, term, factor } => Code::AddMultiple {
                             result,
@@ -196,6 +203,7 @@ impl Compiler<'_> {
                 }
                 Inst::Input(cell) => Code::Input(cell),
                 Inst::Scan { cell, stride } => Code::Scan { cell, stride },
+                Inst::Carry(value) => Code::Copy { to: CARRIED, from: self.values([value])[0] },
                 Inst::Mark => Code::Mark,
                 Inst::Swap => Code::Swap,
                 Inst::Load { cell, table, index } => Code::LoadElement(cell, table, self.values([index])[0]),
@@ -215,7 +223,9 @@ impl Compiler<'_> {
     fn looped(&mut self, inst: &Inst, cell: Offset, body: &[Inst], parent: Option<LoopId>) {
         let enter = self.gap();
         let target = self.here();
-        let id = self.tiers.as_mut().and_then(|tiers| tiers.register(self.program, inst, parent));
+        // LLVM beats this tier on any loop, but a hand-over costs more than a short inner loop does.
+        let promising = parent.is_none() || inst.body().is_some_and(|body| body.effects.has_loop);
+        let id = self.tiers.as_mut().and_then(|tiers| tiers.register(self.program, inst, parent, promising));
         let poll = id.map(|id| (id, self.gap()));
         let (work, distance) = match body {
             [work @ .., Inst::Move(distance)] => (work, *distance),

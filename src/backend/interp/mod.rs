@@ -3,7 +3,7 @@
 mod bytecode;
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::tiers::{LoopId, Tiers};
 use super::{Engine, RunOptions, Stats};
@@ -96,7 +96,7 @@ impl State<'_> {
         &mut self,
         tape: &mut Tape,
         io: &mut Io,
-        flags: &[AtomicBool],
+        flags: &[AtomicUsize],
     ) -> Result<Option<(LoopId, usize)>, Error> {
         let (first, end, origin) =
             (tape.geometry.first as usize, tape.geometry.end as usize, tape.geometry.origin as usize);
@@ -153,6 +153,7 @@ impl State<'_> {
                 Code::Scan { cell, stride } => {
                     pointer = scan(cells, at(cell), stride).wrapping_add_signed(-cell as isize)
                 }
+                Code::Copy { to, from } => register!(to) = register!(from),
                 Code::Mark => self.mark = pointer,
                 Code::Swap => std::mem::swap(&mut self.mark, &mut pointer),
                 Code::LoadElement(cell, table, index) => {
@@ -179,7 +180,7 @@ impl State<'_> {
                     Some(place) => next = place,
                     None => return Ok(None),
                 },
-                Code::Poll(id, after) if flags[id as usize].load(Relaxed) => {
+                Code::Poll(id, after) if flags[id as usize].load(Relaxed) != 0 => {
                     (self.next, self.pointer) = (next, pointer);
                     return Ok(Some((id as LoopId, after as usize)));
                 }

@@ -1,6 +1,6 @@
 //! The instructions whose form depends on the cell width.
 //!
-//! `rbx` is the pointer, `r13` the mark, `r14` the hand-over flags and `r15` the session. `rax`, `rcx`
+//! `rbx` is the pointer, `r13` the mark, `r14` zero and `r15` the session. `rax`, `rcx`
 //! and `rdx` are scratch. A register holds a value in its low bits and anything above them, so only
 //! comparisons, divisions and indexes need to mind the width.
 
@@ -16,6 +16,7 @@ pub type Reg = u8;
 pub const RAX: Reg = 0;
 pub const RCX: Reg = 1;
 pub const RDX: Reg = 2;
+const ZERO: Reg = 14;
 
 macro_rules! asm {
     ($ops:expr; $($code:tt)*) => {
@@ -114,7 +115,7 @@ impl Assembler {
     }
 
     pub fn store_constant(&mut self, cell: Offset, value: i32) {
-        cell_and_constant!(self, mov, cell, value);
+        if value == 0 { self.store(cell, ZERO) } else { cell_and_constant!(self, mov, cell, value) }
     }
 
     pub fn add_to_cell(&mut self, cell: Offset, reg: Reg) {
@@ -129,13 +130,9 @@ impl Assembler {
         cell_and_constant!(self, add, cell, value);
     }
 
+    /// A comparison with a register can fuse with its branch, where one with a constant cannot.
     pub fn test_cell(&mut self, cell: Offset) {
-        match self.bits {
-            CellBits::B8 => on_cell!(self, cell, (cmp BYTE) (, 0)),
-            CellBits::B16 => on_cell!(self, cell, (cmp WORD) (, BYTE 0)),
-            CellBits::B32 => on_cell!(self, cell, (cmp DWORD) (, BYTE 0)),
-            CellBits::B64 => on_cell!(self, cell, (cmp QWORD) (, BYTE 0)),
-        }
+        cell_and_register!(self, cmp, cell, ZERO);
     }
 
     pub fn test(&mut self, reg: Reg) {

@@ -8,6 +8,7 @@ use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi};
 use super::Session;
 use super::assembler::{Assembler, Ops, RAX, RCX, RDX, Reg, asm};
 use super::registers::{Registers, cells_to_pin};
+use super::scans::LongScan;
 use crate::backend::tiers::{LoopId, Tiers};
 use crate::bf::Table;
 use crate::error::Fault;
@@ -16,8 +17,20 @@ use crate::ir::{Body, Expr, Inst, Jump, Offset, Program};
 use crate::options::{Eof, Machine};
 use crate::runtime::context::{self, Context};
 
+const SMALL_BODY: usize = 16;
+const SMALL_NEST: usize = 40;
+const UNROLLED_PASSES: usize = 4;
+
 /// Code that seldom runs, and so goes after the function.
-pub enum Cold {
+pub enum Cold<'a> {
+    Conditional {
+        start: DynamicLabel,
+        done: DynamicLabel,
+        body: &'a Body,
+        registers: Box<Registers>,
+        enclosing: Option<LoopId>,
+    },
+    Scan(LongScan),
     DivisionByZero {
         start: DynamicLabel,
         done: DynamicLabel,
@@ -43,7 +56,7 @@ pub struct Generator<'a> {
     pub rescued: Option<Temp>,
     /// Bytes of stack for temporaries.
     pub frame: i32,
-    pub cold: Vec<Cold>,
+    pub cold: Vec<Cold<'a>>,
     machine: Machine,
     /// The address of the table of functions.
     functions: usize,
@@ -90,7 +103,7 @@ pub fn assemble(
     (ops.finalize().expect("every label is defined"), entry)
 }
 
-impl Generator<'_> {
+impl<'a> Generator<'a> {
     fn label(&mut self) -> DynamicLabel {
         self.code.ops.new_dynamic_label()
     }
@@ -131,7 +144,7 @@ impl Generator<'_> {
         }
     }
 
-    fn block(&mut self, insts: &[Inst]) {
+    fn block(&mut self, insts: &'a [Inst]) {
         for inst in insts {
             self.registers.release_temps(|_| true);
             match *inst {
@@ -144,15 +157,7 @@ impl Generator<'_> {
                     self.flags_of = self.flags_of.map(|cell| cell - distance);
                 }
                 Inst::Loop { cell, ref body } => self.looped(inst, cell, body),
-                Inst::If { test, ref body } => {
-                    let end = self.label();
-                    self.branch(test, false, end);
-                    let skipped = self.registers;
-                    self.block(&body.insts);
-                    self.registers.meet(&skipped);
-                    self.flags_of = None;
-                    asm!(self.code.ops; =>end);
-                }
+                Inst::If { test, ref body } => self.conditional(test, body),
                 // The guard pages stand in for these.
                 Inst::Fence(_) => {}
                 _ => {
@@ -163,7 +168,31 @@ impl Generator<'_> {
         }
     }
 
-    fn looped(&mut self, inst: &Inst, cell: Offset, body: &Body) {
+    fn conditional(&mut self, test: Expr, body: &'a Body) {
+        let done = self.label();
+        // Beside a loop one more jump costs nothing, so such a body leaves the way clear for when it is skipped.
+        if body.effects.has_loop && body.effects.size <= SMALL_BODY {
+            let start = self.label();
+            self.branch(test, true, start);
+            self.cold.push(Cold::Conditional {
+                start,
+                done,
+                body,
+                registers: Box::new(self.registers),
+                enclosing: self.enclosing,
+            });
+            self.registers.forget(|_| true);
+        } else {
+            self.branch(test, false, done);
+            let skipped = self.registers;
+            self.block(&body.insts);
+            self.registers.meet(&skipped);
+            self.flags_of = None;
+        }
+        asm!(self.code.ops; =>done);
+    }
+
+    fn looped(&mut self, inst: &Inst, cell: Offset, body: &'a Body) {
         let [top, after] = [(); 2].map(|()| self.label());
         self.test_cell(cell);
         asm!(self.code.ops; jz =>after);
@@ -171,23 +200,39 @@ impl Generator<'_> {
         let inside_pinned = self.registers.pins().next().is_some();
         let tiers = self.tiers.as_mut().filter(|_| !inside_pinned);
         let inner_loops_poll = body.effects.has_loop && tiers.as_ref().is_some_and(|tiers| tiers.is_forced());
-        let id = tiers.and_then(|tiers| tiers.register(self.unit, inst, self.enclosing));
+        // Measured: LLVM wins on nests of balanced loops, where it keeps more in registers. Loops that
+        // move are bound by memory and by mispredicted branches, and there it does not.
+        let promising = !body.effects.moves && body.effects.has_loop;
+        let id = tiers.and_then(|tiers| tiers.register(self.unit, inst, self.enclosing, promising));
         let pinned =
             if inside_pinned || inner_loops_poll { Vec::new() } else { cells_to_pin(inst, &self.unit.exprs) };
         let pins = self.pin(&pinned);
         self.registers.forget(|_| true);
 
-        if !body.effects.has_loop {
-            self.code.align(16);
+        // A small nest runs measurably faster from the start of a cache line.
+        match (body.effects.has_loop, body.effects.moves) {
+            (true, _) if body.effects.size <= SMALL_NEST => self.code.align(64),
+            (false, false) => self.code.align(16),
+            _ => {}
         }
         asm!(self.code.ops; =>top);
         if let Some(id) = id {
             let [start, resume] = [(); 2].map(|()| self.label());
-            asm!(self.code.ops; cmp BYTE [r14 + id as i32], 0; jne =>start; =>resume);
+            let flag = self.tiers.as_ref().map_or(0, |tiers| tiers.flags()[id].as_ptr() as u64);
+            self.code.constant(RAX, flag);
+            asm!(self.code.ops; mov rax, [rax]; test rax, rax; jnz =>start; =>resume);
             self.cold.push(Cold::Poll { start, resume, after, id, pins: pins.clone() });
         }
         let enclosing = self.enclosing;
         self.enclosing = id.or(enclosing);
+        // A short walk is unrolled: the cells that one pass leaves in registers serve the next.
+        let is_short_walk =
+            body.effects.moves && !body.effects.has_loop && (3..=SMALL_BODY).contains(&body.effects.size);
+        for _ in 1..if is_short_walk { UNROLLED_PASSES } else { 1 } {
+            self.block(&body.insts);
+            self.test_cell(cell);
+            asm!(self.code.ops; jz =>after);
+        }
         self.block(&body.insts);
         self.enclosing = enclosing;
         self.test_cell(cell);
@@ -260,6 +305,11 @@ impl Generator<'_> {
                 self.branch(test, true, self.division_by_zero)
             }
             Inst::Trap { test, .. } => self.branch(test, true, self.outside_tape),
+            Inst::Carry(value) => {
+                let [value] = self.values([value]);
+                let reg = self.fetch(value, RAX);
+                asm!(self.code.ops; mov [r15 + offset_of!(Session, carried) as i32], Rq(reg));
+            }
             Inst::Mark => asm!(self.code.ops; mov r13, rbx),
             _ => {
                 self.relocate(inst);
@@ -271,7 +321,9 @@ impl Generator<'_> {
     /// The instructions that leave the pointer somewhere unknown.
     fn relocate(&mut self, inst: &Inst) {
         match *inst {
-            Inst::Scan { cell, stride } => self.code.scan(cell, stride),
+            Inst::Scan { cell, stride } => {
+                self.cold.extend(self.code.scan(cell, stride).map(Cold::Scan));
+            }
             Inst::Swap => asm!(self.code.ops; mov rax, rbx; mov rbx, r13; mov r13, rax),
             Inst::Jump(jump, distance) => {
                 let [distance] = self.values([distance]);
@@ -314,15 +366,23 @@ impl Generator<'_> {
     }
 
     fn cold_code(&mut self) {
-        for cold in std::mem::take(&mut self.cold) {
+        while let Some(cold) = self.cold.pop() {
             match cold {
+                Cold::Conditional { start, done, body, registers, enclosing } => {
+                    (self.registers, self.enclosing, self.flags_of) = (*registers, enclosing, None);
+                    asm!(self.code.ops; =>start);
+                    self.block(&body.insts);
+                    asm!(self.code.ops; jmp =>done);
+                }
+                Cold::Scan(scan) => self.code.long_scan(&scan),
                 Cold::DivisionByZero { start, done } => {
                     asm!(self.code.ops; =>start; mov rdx, rax; xor eax, eax; jmp =>done)
                 }
                 Cold::Poll { start, resume, after, id, pins } => {
-                    asm!(self.code.ops; =>start; mov ecx, id as i32);
+                    let ready = self.label();
+                    asm!(self.code.ops; =>start; cmp rax, 1; ja =>ready; mov ecx, id as i32);
                     self.call_host(super::poll as _);
-                    asm!(self.code.ops; test rax, rax; jz =>resume);
+                    asm!(self.code.ops; test rax, rax; jz =>resume; =>ready);
                     pins.into_iter().for_each(|(reg, cell)| self.code.store(cell, reg));
                     asm!(self.code.ops
                         ; mov rbp, rsp

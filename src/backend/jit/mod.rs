@@ -29,9 +29,9 @@ use crate::runtime::guard::{self, Escape};
 use crate::runtime::{Context, Io, Streams, Tape};
 
 /// Up to this many commands a program is optimized whole, in a few milliseconds.
-const SMALL_PROGRAM: usize = 12_000;
+const SMALL_PROGRAM: usize = 20_000;
 /// In a larger one, a loop of more commands than this is put off until it runs.
-const DEFERRED_LOOP: usize = 300;
+const DEFERRED_LOOP: usize = 150;
 
 pub struct Jit;
 
@@ -47,6 +47,7 @@ struct Session<'a, 'p> {
     context: Context<'a>,
     /// The stack pointer that a stopped run returns to.
     entry_stack: usize,
+    carried: u64,
     /// The addresses of stubs that all functions share.
     call_host: usize,
     leave: usize,
@@ -69,10 +70,10 @@ pub fn run(program: &Program, tiers: Option<Tiers>, streams: Streams) -> Result<
     let stubs = stubs::assemble();
     let stub_code = executable(&stubs.code)?;
     let stub = |offset: usize| stub_code.as_ptr() as usize + offset;
-    let flags = tiers.as_ref().map_or(0, |tiers| tiers.flags().as_ptr() as usize);
     let mut session = Session {
         context: Context::new(&mut tape, machine, Io::new(streams, machine.hex)),
         entry_stack: 0,
+        carried: 0,
         call_host: stub(stubs.call_host),
         leave: stub(stubs.leave),
         functions: vec![0; code.commands.len() / 2 + 1],
@@ -89,9 +90,8 @@ pub fn run(program: &Program, tiers: Option<Tiers>, streams: Streams) -> Result<
     // outlive the call. Only generated code touches the guards, and it never has Rust frames under
     // it when it does, so `escape` unwinds nothing but generated frames.
     unsafe {
-        let enter =
-            std::mem::transmute::<usize, extern "C" fn(usize, usize, usize, usize)>(stub(stubs.enter));
-        guard::watching(tape.guards(), escape, || enter(state, pointer, main, flags))?;
+        let enter = std::mem::transmute::<usize, extern "C" fn(usize, usize, usize)>(stub(stubs.enter));
+        guard::watching(tape.guards(), escape, || enter(state, pointer, main))?;
     }
     let outcome = session.context.finish();
     if is_last_run {

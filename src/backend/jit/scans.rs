@@ -8,25 +8,58 @@ use crate::backend::scan::{SINGLE_STEPS, Window};
 use crate::ir::Offset;
 use crate::options::CellBits;
 
+/// Steps made in line, which are all that most scans take.
+const INLINE_STEPS: Offset = 2;
+
+/// The rest of a scan, which goes out of the way of the code around it.
+pub struct LongScan {
+    start: DynamicLabel,
+    done: DynamicLabel,
+    cell: Offset,
+    stride: Offset,
+    window: Window,
+}
+
+fn has_avx2() -> bool {
+    is_x86_feature_detected!("avx2")
+}
+
 impl Assembler {
-    pub fn scan(&mut self, cell: Offset, stride: Offset) {
-        let (again, done) = (self.ops.new_dynamic_label(), self.ops.new_dynamic_label());
-        let avx2 = is_x86_feature_detected!("avx2");
-        let window = Window::new(stride, self.bits, if avx2 { 32 } else { 16 });
+    pub fn scan(&mut self, cell: Offset, stride: Offset) -> Option<LongScan> {
+        let (start, done) = (self.ops.new_dynamic_label(), self.ops.new_dynamic_label());
+        let window = Window::new(stride, self.bits, if has_avx2() { 32 } else { 16 });
         self.test_cell(cell);
-        asm!(self.ops; jz =>done; =>again);
-        for step in 1..=SINGLE_STEPS {
+        if window.is_some() {
+            self.single_steps(INLINE_STEPS, cell, stride, done);
+        } else {
+            asm!(self.ops; jz =>done);
+            self.align(16);
+            asm!(self.ops; =>start);
             self.travel(stride);
             self.test_cell(cell);
-            if step < SINGLE_STEPS || window.is_some() {
-                asm!(self.ops; jz =>done);
-            }
         }
-        match window {
-            Some(window) => self.scan_windows(cell, &window, avx2),
-            None => asm!(self.ops; jnz =>again),
+        asm!(self.ops; jnz =>start; =>done);
+        window.map(|window| LongScan { start, done, cell, stride, window })
+    }
+
+    /// Starts and ends with the flags showing the cell.
+    fn single_steps(&mut self, count: Offset, cell: Offset, stride: Offset, done: DynamicLabel) {
+        for _ in 0..count {
+            asm!(self.ops; jz =>done);
+            self.travel(stride);
+            self.test_cell(cell);
         }
-        asm!(self.ops; =>done);
+    }
+
+    pub fn long_scan(&mut self, &LongScan { start, done, cell, stride, ref window }: &LongScan) {
+        self.align(16);
+        asm!(self.ops; =>start);
+        self.travel(stride);
+        self.test_cell(cell);
+        self.single_steps(SINGLE_STEPS - INLINE_STEPS, cell, stride, done);
+        asm!(self.ops; jz =>done);
+        self.scan_windows(cell, window, has_avx2());
+        asm!(self.ops; jmp =>done);
     }
 
     fn scan_windows(&mut self, cell: Offset, window: &Window, avx2: bool) {

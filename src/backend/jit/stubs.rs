@@ -11,7 +11,7 @@ use crate::runtime::context::{self, STOP};
 /// Offsets into `code`.
 pub struct Stubs {
     pub code: Vec<u8>,
-    /// `extern "C" fn(session, pointer, function, flags)`.
+    /// `extern "C" fn(session, pointer, function)`.
     pub enter: usize,
     /// Returns from `enter`, from any depth.
     pub leave: usize,
@@ -30,7 +30,7 @@ pub fn assemble() -> Stubs {
         ; push rbx; push rbp; push r12; push r13; push r14; push r15
         ; mov r15, rdi
         ; mov rbx, rsi
-        ; mov r14, rcx
+        ; xor r14d, r14d
         ; mov [r15 + entry_stack], rsp
         ; call rdx
     );

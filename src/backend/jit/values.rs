@@ -108,6 +108,11 @@ impl Generator<'_> {
                     reg
                 }
             },
+            Operation::Carried => {
+                let reg = self.claim();
+                asm!(self.code.ops; mov Rq(reg), [r15 + std::mem::offset_of!(super::Session, carried) as i32]);
+                reg
+            }
             Operation::AddMultiple { base, term, factor } => self.add_multiple(base, term, factor),
             Operation::Binary { op, left, right, nonzero } => self.binary(op, left, right, nonzero),
             Operation::NonZero(value) => {
@@ -148,6 +153,8 @@ impl Generator<'_> {
                 asm!(self.code.ops; neg rax);
             }
             Some(2) => asm!(self.code.ops; lea rax, [Rq(term) + Rq(term)]),
+            Some(3) => asm!(self.code.ops; lea rax, [Rq(term) + Rq(term) * 2]),
+            Some(5) => asm!(self.code.ops; lea rax, [Rq(term) + Rq(term) * 4]),
             Some(factor) => asm!(self.code.ops; imul rax, Rq(term), factor),
             None => {
                 self.code.copy(RAX, term);
@@ -278,6 +285,16 @@ impl Generator<'_> {
             Some(_) => RAX,
             None => self.scaled(term, if subtract { 1 } else { factor }),
         };
+        // A computed sum is likely to be wanted again soon, so it is made in a register.
+        if constant.is_none() && self.registers.holding(cell).is_none() {
+            self.code.load(RCX, cell);
+            match subtract {
+                true => asm!(self.code.ops; sub rcx, Rq(amount)),
+                false => asm!(self.code.ops; add rcx, Rq(amount)),
+            }
+            let sum = self.claim_copy(RCX);
+            return self.set_from(cell, sum);
+        }
         let Some(reg) = self.registers.holding(cell) else {
             match constant {
                 Some(constant) => self.code.add_constant_to_cell(cell, constant),

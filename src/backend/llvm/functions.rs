@@ -48,6 +48,7 @@ pub struct Generator<'a, 'c> {
     pub unit: &'a Unit<'a>,
     pub cell_type: IntType<'c>,
     pub pointer: PointerValue<'c>,
+    pub carried: IntValue<'c>,
     pub function: FunctionValue<'c>,
     host: Host,
     parts: &'a [FunctionValue<'c>],
@@ -87,6 +88,7 @@ pub fn define<'c>(llvm: &'c Context, module: &Module<'c>, unit: &Unit, host: Hos
             unit,
             cell_type,
             pointer,
+            carried: cell_type.const_zero(),
             function,
             host,
             parts,
@@ -229,6 +231,7 @@ impl<'c> Generator<'_, 'c> {
                     self.structure(test, body, None)?;
                 }
                 Inst::Scan { cell, stride } => self.scan(cell, stride)?,
+                Inst::Carry(value) => self.carried = self.value(value)?,
                 Inst::Mark => mark = self.pointer,
                 Inst::Swap => std::mem::swap(&mut mark, &mut self.pointer),
                 Inst::Load { cell, table, index } => {

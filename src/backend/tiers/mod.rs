@@ -4,7 +4,7 @@
 //! Each candidate loop tests a flag at its top. A second thread raises all the flags every few
 //! milliseconds, and the first loop to notice is a sample of where the time goes. A loop that has
 //! used enough time to pay for its compilation is compiled on that thread, and from then on its
-//! flag stays up.
+//! flag holds the address of that code.
 
 #[cfg(feature = "llvm")]
 mod with_llvm;

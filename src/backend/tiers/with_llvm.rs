@@ -1,7 +1,7 @@
 //! The sampling, the choice of loops, and the thread that compiles them.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
@@ -13,7 +13,7 @@ use crate::ir::{self, Inst, Program};
 use crate::options::Machine;
 use crate::runtime::context::Compiled;
 
-const MAX_LOOPS: usize = 1 << 13;
+const MAX_LOOPS: usize = 1 << 9;
 const TICK: Duration = Duration::from_millis(4);
 /// Larger loops take LLVM seconds.
 const MAX_SIZE: usize = 2000;
@@ -46,54 +46,74 @@ struct Candidate {
     state: State,
 }
 
+/// A flag that asks its loop to report.
+const RAISED: usize = 1;
+
 struct Signals {
-    flags: Vec<AtomicBool>,
+    /// For each loop 0, [`RAISED`], or the address of its compiled code.
+    flags: Vec<AtomicUsize>,
     in_use: AtomicUsize,
-    sample_due: AtomicBool,
 }
 
 type Finished = (LoopId, Result<Compiled, Error>);
 
+struct Worker {
+    /// Dropping this ends the thread, and with it the compiled code.
+    jobs: Sender<Job>,
+    finished: Receiver<Finished>,
+    thread: JoinHandle<()>,
+}
+
 pub struct Tiers {
+    machine: Machine,
     candidates: Vec<Candidate>,
     signals: Arc<Signals>,
-    /// Dropping this ends the thread, and with it the compiled code.
-    jobs: Option<Sender<Job>>,
-    finished: Receiver<Finished>,
-    thread: Option<JoinHandle<()>>,
+    /// Started for the first candidate.
+    worker: Option<Worker>,
     forced: bool,
+    may_abandon: bool,
 }
 
 impl Tiers {
     /// `may_abandon` says that the process is about to exit, and need not wait for the compiler.
     pub fn new(machine: Machine, forced: bool, may_abandon: bool) -> Option<Self> {
-        let flags = (0..MAX_LOOPS).map(|_| AtomicBool::new(false)).collect();
-        let signals =
-            Arc::new(Signals { flags, in_use: AtomicUsize::new(0), sample_due: AtomicBool::new(false) });
-        let ((jobs, inbox), (outbox, finished)) = (mpsc::channel(), mpsc::channel());
-        let shared = Arc::clone(&signals);
-        let thread =
-            thread::Builder::new().stack_size(8 << 20).spawn(move || work(machine, &shared, &inbox, &outbox));
-        let thread = Some(thread.ok()?).filter(|_| !may_abandon);
-        Some(Self { candidates: Vec::new(), signals, jobs: Some(jobs), finished, thread, forced })
+        let flags =
+            (0..if forced { 16 * MAX_LOOPS } else { MAX_LOOPS }).map(|_| AtomicUsize::new(0)).collect();
+        let signals = Arc::new(Signals { flags, in_use: AtomicUsize::new(0) });
+        Some(Self { machine, candidates: Vec::new(), signals, worker: None, forced, may_abandon })
     }
 
-    /// Makes a loop of `program` a candidate, if it is worth the test of a flag in each pass.
+    fn start_worker(&self) -> Option<Worker> {
+        let ((jobs, inbox), (outbox, finished)) = (mpsc::channel(), mpsc::channel());
+        let (machine, signals) = (self.machine, Arc::clone(&self.signals));
+        let thread = thread::Builder::new()
+            .stack_size(8 << 20)
+            .spawn(move || work(machine, &signals, &inbox, &outbox));
+        Some(Worker { jobs, finished, thread: thread.ok()? })
+    }
+
+    /// Makes a loop of `program` a candidate, if it is `promising` and can be one.
     pub fn register(
         &mut self,
         program: &Arc<Program>,
         inst: &Inst,
         parent: Option<LoopId>,
+        promising: bool,
     ) -> Option<LoopId> {
         let (effects, id) = (&inst.body()?.effects, self.candidates.len());
-        let worthwhile = effects.has_loop || parent.is_none() || self.forced;
-        if effects.calls || id == MAX_LOOPS || !worthwhile {
+        if effects.calls
+            || id == self.signals.flags.len()
+            || !(self.forced || promising && effects.size <= MAX_SIZE)
+        {
             return None;
+        }
+        if self.worker.is_none() {
+            self.worker = Some(self.start_worker()?);
         }
         let job = Job { id, program: Arc::clone(program), address: std::ptr::from_ref(inst) as usize };
         self.candidates.push(Candidate { job, parent, size: effects.size, samples: 0, state: State::Cold });
         self.signals.in_use.store(id + 1, Relaxed);
-        self.signals.flags[id].store(self.forced, Relaxed);
+        self.signals.flags[id].store(if self.forced { RAISED } else { 0 }, Relaxed);
         Some(id)
     }
 
@@ -102,17 +122,16 @@ impl Tiers {
         self.forced
     }
 
-    pub fn flags(&self) -> &[AtomicBool] {
+    pub fn flags(&self) -> &[AtomicUsize] {
         &self.signals.flags
     }
 
     /// For a loop whose flag is up: the code to run in its place, if there is some.
     pub fn poll(&mut self, id: LoopId) -> Result<Option<Compiled>, Error> {
-        if self.forced {
-            self.force(id)?;
-        } else if self.signals.sample_due.load(Relaxed) {
-            self.signals.sample_due.store(false, Relaxed);
-            self.sample(id);
+        match self.candidates[id].state {
+            State::Ready(_) => {}
+            _ if self.forced => self.force(id)?,
+            _ => self.sample(id),
         }
         Ok(if let State::Ready(code) = self.candidates[id].state { Some(code) } else { None })
     }
@@ -120,7 +139,12 @@ impl Tiers {
     fn request(&mut self, id: LoopId) {
         self.candidates[id].state = State::Compiling;
         // If the thread has gone, the first tier just carries on.
-        let _ = self.jobs.as_ref().map(|jobs| jobs.send(self.candidates[id].job.clone()));
+        let _ = self.worker.as_ref().map(|worker| worker.jobs.send(self.candidates[id].job.clone()));
+    }
+
+    fn install(&mut self, id: LoopId, code: Compiled) {
+        self.candidates[id].state = State::Ready(code);
+        self.signals.flags[id].store(code.address(), Relaxed);
     }
 
     /// The first pass stays in the first tier, so that the loops inside get their turn too.
@@ -128,26 +152,24 @@ impl Tiers {
         self.candidates[id].samples += 1;
         if self.candidates[id].samples == 2 {
             self.request(id);
-            let (_, code) =
-                self.finished.recv().map_err(|_| Error::Tool("the LLVM thread stopped".to_owned()))?;
-            self.candidates[id].state = State::Ready(code?);
+            let finished = self.worker.as_ref().and_then(|worker| worker.finished.recv().ok());
+            self.install(id, finished.ok_or_else(|| Error::Tool("the LLVM thread stopped".to_owned()))?.1?);
         }
         Ok(())
     }
 
     fn sample(&mut self, id: LoopId) {
-        for (done, code) in self.finished.try_iter() {
-            // A loop that LLVM could not compile stays where it is.
-            self.candidates[done].state = code.map_or(State::Compiling, State::Ready);
+        // A loop that LLVM could not compile stays where it is.
+        while let Some((done, code)) = self.worker.as_ref().and_then(|worker| worker.finished.try_recv().ok())
+        {
+            code.into_iter().for_each(|code| self.install(done, code));
         }
-        for (candidate, flag) in self.candidates.iter().zip(&self.signals.flags) {
-            flag.store(matches!(candidate.state, State::Ready(_)), Relaxed);
-        }
+        self.signals.change_flags(RAISED, 0);
         let mut outermost = None;
         let mut next = Some(id);
         while let Some(candidate) = next.map(|id| &mut self.candidates[id]) {
             candidate.samples += 1;
-            let pays = candidate.size <= MAX_SIZE && candidate.samples >= samples_to_pay_for(candidate.size);
+            let pays = candidate.samples >= samples_to_pay_for(candidate.size);
             match candidate.state {
                 State::Cold if pays => outermost = next,
                 State::Compiling => outermost = None,
@@ -161,8 +183,18 @@ impl Tiers {
 
 impl Drop for Tiers {
     fn drop(&mut self) {
-        self.jobs = None;
-        let _ = self.thread.take().map(JoinHandle::join);
+        if let Some(Worker { jobs, thread, .. }) = self.worker.take().filter(|_| !self.may_abandon) {
+            drop(jobs);
+            let _ = thread.join();
+        }
+    }
+}
+
+impl Signals {
+    fn change_flags(&self, from: usize, to: usize) {
+        for flag in &self.flags[..self.in_use.load(Relaxed)] {
+            let _ = flag.compare_exchange(from, to, Relaxed, Relaxed);
+        }
     }
 }
 
@@ -183,7 +215,6 @@ fn work(machine: Machine, signals: &Signals, inbox: &Receiver<Job>, outbox: &Sen
             Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => return,
         }
-        signals.flags[..signals.in_use.load(Relaxed)].iter().for_each(|flag| flag.store(true, Relaxed));
-        signals.sample_due.store(true, Relaxed);
+        signals.change_flags(0, RAISED);
     }
 }

@@ -15,7 +15,13 @@ impl Tiers {
         None
     }
 
-    pub fn register(&mut self, _: &Arc<Program>, _: &Inst, _parent: Option<LoopId>) -> Option<LoopId> {
+    pub fn register(
+        &mut self,
+        _: &Arc<Program>,
+        _: &Inst,
+        _parent: Option<LoopId>,
+        _promising: bool,
+    ) -> Option<LoopId> {
         match *self {}
     }
 
@@ -28,7 +34,7 @@ impl Tiers {
         match *self {}
     }
 
-    pub fn flags(&self) -> &[std::sync::atomic::AtomicBool] {
+    pub fn flags(&self) -> &[std::sync::atomic::AtomicUsize] {
         match *self {}
     }
 }

@@ -48,16 +48,24 @@ impl Emitter<'_> {
         self.deliver(product, Some(result));
     }
 
-    /// Counts the dividend down once. The divisor flows into the remainder, and is poured back, with
-    /// one more in the quotient, each time it runs out.
     pub(super) fn divide(&mut self, division: Division) {
-        let [dividend, divisor, remainder, quotient, landing, meeting] =
-            [0, 1, 2, 3, 4, 5].map(|at| self.bench(at));
+        let [dividend, divisor, remainder, quotient] = [0, 1, 2, 3].map(|at| self.bench(at));
         let results: Vec<_> = division.quotient.into_iter().chain(division.remainder).collect();
         self.load_pair([(division.dividend, dividend), (division.divisor, divisor)], &results);
         if division.may_hang() {
             self.when(divisor, 1, true, |this| this.bracket(dividend, dividend, 0.0, |_| {}));
         }
+        self.divide_cells(dividend, divisor, 1);
+        self.clear(divisor);
+        self.deliver(remainder, division.remainder);
+        self.deliver(quotient, division.quotient);
+    }
+
+    /// Counts the dividend down once. The divisor flows into the remainder, and is poured back, with
+    /// one more in the quotient, each time it runs out. Those two follow the divisor at intervals of
+    /// `spacing`, and after them two more zero cells.
+    pub(super) fn divide_cells(&mut self, dividend: i32, divisor: i32, spacing: i32) {
+        let [remainder, quotient, landing, meeting] = [1, 2, 3, 4].map(|at| divisor + at * spacing);
         self.count_down(dividend, |this| {
             this.add(remainder, 1);
             this.add(divisor, -1);
@@ -68,9 +76,6 @@ impl Emitter<'_> {
                 this.add(quotient, 1);
             });
         });
-        self.clear(divisor);
-        self.deliver(remainder, division.remainder);
-        self.deliver(quotient, division.quotient);
     }
 
     /// Counts both operands down together until one runs out.

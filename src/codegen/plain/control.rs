@@ -38,6 +38,15 @@ impl Emitter<'_> {
         self.layout.home(variable).pads.filter(|_| variable < self.states.len())
     }
 
+    /// Looks only a few structures out, which keeps it quick at any depth.
+    pub(super) fn is_in_loop(&self) -> bool {
+        self.structures
+            .iter()
+            .rev()
+            .take(16)
+            .any(|it| matches!(it.closer, Closer::LoopOn(_) | Closer::LoopOnFlag))
+    }
+
     fn enter(&mut self, closer: Closer, passes: f64) {
         let (states, palette) = (self.states.clone(), self.palette.clone());
         self.structures.push(Structure { closer, states, palette, weight: self.weight });

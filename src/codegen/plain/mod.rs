@@ -42,13 +42,16 @@ struct Emitter<'a> {
     palette: Vec<i32>,
     /// Characters that the search may look at, for each character of a text printed from the bench.
     text_effort: usize,
+    /// Table accesses that may still take the long form. There is one for every two tests or divisions, which
+    /// keeps the growth in proportion to the rest of the code.
+    long_forms_left: usize,
     /// How often the code being emitted is guessed to run.
     weight: f64,
     commands: f64,
     steps: f64,
 }
 
-/// The code and its cost, in which length and guessed steps count alike.
+/// The code and its cost, in which guessed steps count for more than length.
 pub fn emit(
     routine: &Routine,
     steps: &[Step],
@@ -62,6 +65,10 @@ pub fn emit(
         Style::Faithful => (0, 1),
         Style::Tuned { effort } => (routine.declarations.len().min(Set::TRACKED), effort),
     };
+    let is_test_or_division = |step: &&Step| {
+        step.statement.action.opens()
+            || matches!(step.statement.action, Action::Divide(_) | Action::Compare { .. })
+    };
     let mut emitter = Emitter {
         layout,
         bytes: routine.bytes,
@@ -72,6 +79,7 @@ pub fn emit(
         structures: Vec::new(),
         palette: Vec::new(),
         text_effort: effort * 30_000 / text_length.max(1),
+        long_forms_left: steps.iter().filter(is_test_or_division).count() / 2,
         weight: 1.0,
         commands: 1.0,
         steps: 1.0,
@@ -90,7 +98,7 @@ pub fn emit(
     if style == Style::Faithful {
         emitter.go(0);
     }
-    (emitter.out, emitter.commands.ln() + emitter.steps.ln())
+    (emitter.out, emitter.commands.ln() + 3.0 * emitter.steps.ln())
 }
 
 impl Emitter<'_> {

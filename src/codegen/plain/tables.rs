@@ -1,6 +1,9 @@
 //! Table access. A constant index is a cell like any other. A computed one is carried along the lane,
 //! leaving a trail of ones by which the value then travels, a unit at a time.
 //!
+//! In a large table, index and value first have a division split them into two digits, which makes
+//! for longer code but far fewer trips.
+//!
 //! While the pointer is out at element `i`, the generator counts cells as if `i` were 0.
 
 use super::Emitter;
@@ -9,30 +12,58 @@ use crate::bf::Op;
 use crate::codegen::layout::Lane;
 use crate::codegen::{Value, Variable};
 
+const INDEX_BASE: i32 = 8;
+const VALUE_BASE: i32 = 12;
+
 impl Emitter<'_> {
+    /// Whether this access is worth splitting: it is in a loop, and the allowance for length is not spent.
+    fn takes_long_form(&mut self, lane: Lane) -> bool {
+        let takes = lane.is_long && self.long_forms_left > 0 && self.is_in_loop();
+        self.long_forms_left -= usize::from(takes);
+        takes
+    }
+
     pub(super) fn load_element(&mut self, table: Variable, index: Value, result: Variable) {
         let (lane, target) = (self.layout.lane(table), self.cell(result));
-        let bias;
         if let Some(element) = direct(lane, index) {
-            bias = self.discard(result);
-            let keeper = element + lane.start - lane.table.first;
+            let (bias, [keeper, _]) = (self.discard(result), around(lane, element));
             self.drain(element, &[keeper, target]);
             self.drain(keeper, &[element]);
-        } else {
-            let consumed = index.variable().is_some_and(|variable| self.is_last_use(variable, &[result]));
-            self.load_index(lane, index, consumed);
-            bias = self.discard(result);
-            self.lay_trail(lane);
-            let keeper = lane.start + lane.table.stride;
-            self.count_down(lane.table.first, |this| {
-                this.add(keeper, 1);
-                this.walk_home(lane, 0);
-                this.add(target, 1);
-                this.walk_out(lane);
-            });
-            self.drain(keeper, &[lane.table.first]);
-            self.walk_home(lane, -1);
+            return self.record(result, State { bias, content: None });
         }
+        let consumed = index.variable().is_some_and(|variable| self.is_last_use(variable, &[result]));
+        let is_long = self.takes_long_form(lane);
+        self.load_index(lane, index, consumed, is_long);
+        let bias = self.discard(result);
+        self.lay_trail(lane, is_long);
+
+        let (element, stride) = (lane.table.first, lane.table.stride);
+        let send_home = |this: &mut Self, amount: i32| {
+            this.walk_home(lane, 0);
+            this.add(target, amount);
+            this.walk_out(lane);
+        };
+        if is_long {
+            // The lane beyond the element serves as a bench, and the digits also rebuild the element.
+            let [divisor, low, high] = [1, 2, 3].map(|at| lane.start + at * stride);
+            self.add(divisor, VALUE_BASE);
+            self.divide_cells(element, divisor, stride);
+            self.clear(divisor);
+            for (digit, amount) in [(high, VALUE_BASE), (low, 1)] {
+                self.count_down(digit, |this| {
+                    this.add(element, amount);
+                    send_home(this, amount);
+                });
+            }
+        } else {
+            let keeper = lane.start + stride;
+            self.count_down(element, |this| {
+                this.add(keeper, 1);
+                send_home(this, 1);
+            });
+            self.drain(keeper, &[element]);
+        }
+        self.walk_home(lane, -1);
         self.record(result, State { bias, content: None });
     }
 
@@ -41,44 +72,76 @@ impl Emitter<'_> {
         let last_use =
             |value: Value| value.variable().is_some_and(|variable| self.is_last_use(variable, &[]));
         let (index_consumed, value_consumed) = (last_use(index) && index != value, last_use(value));
-        let around =
-            |element: i32| [0, lane.table.stride].map(|side| element + lane.start - lane.table.first + side);
         if let Some(element) = direct(lane, index) {
             self.clear(element);
-            return self.add_value(value, element, around(element), value_consumed);
+            return self.add_value(value, element, around(lane, element), value_consumed);
         }
-        self.load_index(lane, index, index_consumed);
-        self.lay_trail(lane);
-        self.clear(lane.table.first);
-        match value {
-            Value::Constant(constant) => {
-                self.add_constant(lane.table.first, constant, around(lane.table.first))
+        let (element, is_long) = (lane.table.first, self.takes_long_form(lane));
+        self.load_index(lane, index, index_consumed, is_long);
+        self.lay_trail(lane, is_long);
+        self.clear(element);
+
+        let send_out = |this: &mut Self, amount: i32| {
+            this.walk_out(lane);
+            this.add(element, amount);
+            this.walk_home(lane, 0);
+        };
+        if let Value::Variable(variable) = value {
+            self.walk_home(lane, 0);
+            if is_long {
+                for (digit, amount) in
+                    self.split(value, value_consumed, VALUE_BASE).into_iter().zip([VALUE_BASE, 1])
+                {
+                    self.count_down(digit, |this| send_out(this, amount));
+                }
+            } else {
+                self.for_each_unit(variable, value_consumed, |this| send_out(this, 1));
             }
-            Value::Variable(variable) => {
-                self.walk_home(lane, 0);
-                self.for_each_unit(variable, value_consumed, |this| {
-                    this.walk_out(lane);
-                    this.add(lane.table.first, 1);
-                    this.walk_home(lane, 0);
-                });
-                self.walk_out(lane);
-            }
+            self.walk_out(lane);
+        } else {
+            self.add_value(value, element, around(lane, element), false);
         }
         self.walk_home(lane, -1);
     }
 
-    fn load_index(&mut self, lane: Lane, index: Value, consumed: bool) {
+    /// Leaves the high and the low digit of `value` in the cells of the bench that it gives.
+    fn split(&mut self, value: Value, consumed: bool, base: i32) -> [i32; 2] {
+        let [dividend, divisor, low, high] = [0, 1, 2, 3].map(|at| self.bench(at));
+        self.add_value(value, dividend, [divisor, low], consumed);
+        self.add(divisor, base);
+        self.divide_cells(dividend, divisor, 1);
+        self.clear(divisor);
+        [high, low]
+    }
+
+    /// Puts the index at the lane's start; or its high digit there, and its low one in the next lane cell.
+    fn load_index(&mut self, lane: Lane, index: Value, consumed: bool, is_long: bool) {
         let stride = lane.table.stride;
-        self.add_value(index, lane.start, [lane.start - stride, lane.start + stride], consumed);
+        if !is_long {
+            return self.add_value(index, lane.start, [lane.start - stride, lane.start + stride], consumed);
+        }
+        let [high, low] = self.split(index, consumed, INDEX_BASE);
+        self.drain(low, &[lane.start + stride]);
+        self.drain(high, &[lane.start]);
     }
 
     /// Ends at the lane cell before the element, with a one in every lane cell from the start to there.
-    fn lay_trail(&mut self, lane: Lane) {
-        let next = lane.start + lane.table.stride;
-        self.bracket(lane.start, next, 30.0, |this| {
+    fn lay_trail(&mut self, lane: Lane, is_long: bool) {
+        let (start, stride) = (lane.start, lane.table.stride);
+        if is_long {
+            self.advance(lane, INDEX_BASE, &[start, start + stride]);
+            self.drain(start + stride, &[start]);
+        }
+        self.advance(lane, 1, &[start]);
+    }
+
+    /// Goes `hop` elements on for each unit at the lane's start, taking `luggage` along.
+    fn advance(&mut self, lane: Lane, hop: i32, luggage: &[i32]) {
+        let distance = hop * lane.table.stride;
+        self.bracket(lane.start, lane.start + distance, 8.0, |this| {
             this.add(lane.start, -1);
-            this.drain(lane.start, &[next]);
-            this.add(lane.start, 1);
+            luggage.iter().rev().for_each(|&cell| this.drain(cell, &[cell + distance]));
+            (0..hop).for_each(|passed| this.add(lane.start + passed * lane.table.stride, 1));
         });
         self.position = lane.start;
     }
@@ -104,4 +167,9 @@ fn direct(lane: Lane, index: Value) -> Option<i32> {
         Value::Constant(index) if index < 256 => Some(lane.table.first + index as i32 * lane.table.stride),
         _ => None,
     }
+}
+
+/// The lane cells on each side of an element.
+fn around(lane: Lane, element: i32) -> [i32; 2] {
+    [0, lane.table.stride].map(|side| element + lane.start - lane.table.first + side)
 }

@@ -1,0 +1,2 @@
+Quotient and remainder of each pair of bytes
+,[>,<[->>+<-[>>>]>[[<+>-]>+>>]<<<<<]>[-]>>.[-]<.[-]<<,]

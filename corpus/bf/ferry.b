@@ -1,0 +1,2 @@
+Takes a value along a trail a unit at a time
+>>+>>+>>+>>>,[-<<<[<<]>++>[>>]>]<<<[<<]>.

@@ -1,0 +1,2 @@
+The scratch cell joins the addend after the first pass
+,>>,>,<<<[->>[-<+>>+<]>[-<+>]<<<]>.>.

@@ -1,0 +1,2 @@
+Read until the input ends; then print backwards
+>,[>,]<[.<]

@@ -1,0 +1,2 @@
+Moving off the tape is no fault; nor is a loop that does not run
+<<<>>>[<+>-]>>+.

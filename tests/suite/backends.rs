@@ -1,0 +1,179 @@
+use crate::support::*;
+
+#[test]
+fn the_corpus_passes_on_every_backend() {
+    Folder::new().harness(&format!("run {}", corpus(""))).exits(0).prints(" 0 failed, 0 skipped");
+}
+
+#[test]
+fn generated_programs_agree_in_process() {
+    Folder::new().harness("fuzz --seed 1 --count 3000").exits(0).prints("3000 passed, 0 failed");
+    Folder::new()
+        .harness("fuzz --seed 2 --count 4000 --lang bf --backend interp")
+        .exits(0)
+        .prints("4000 passed, 0 failed");
+}
+
+#[test]
+fn generated_programs_agree_through_the_compilers() {
+    let backends = if cfg!(feature = "llvm") { "c,llvm" } else { "c" };
+    Folder::new()
+        .harness(&format!("fuzz --seed 3 --count 150 --backend {backends}"))
+        .exits(0)
+        .prints("150 passed, 0 failed");
+}
+
+#[test]
+fn damaged_programs_never_panic() {
+    Folder::new().harness("fuzz --seed 4 --count 5000 --mangle").exits(0).prints("5000 passed, 0 failed");
+}
+
+const VARIED: [&str; 12] = [
+    "bf/empty.b",
+    "bf/awkward-text.b",
+    "bf/divide.b --cell-bits 16",
+    "bf/decimal-chain.b --cell-bits 64 --eof zero",
+    "bf/long-scan.b --cell-bits 32 --hex",
+    "bf/ferry.b",
+    "bf/triangle.b --cell-bits 16",
+    "bf/fault-right.b --tape 4",
+    "ezfuck/pointer.ez",
+    "ezfuck/fault-divide.ez",
+    "fbf/rpn.fbf",
+    "fbf/rule90.fbf --cell-bits 32",
+];
+
+fn in_corpus(case: &str) -> String {
+    let (name, options) = case.split_once(' ').unwrap_or((case, ""));
+    format!("{} {options}", corpus(name))
+}
+
+#[test]
+fn c_is_clean_and_free_of_undefined_behaviour() {
+    let (folder, input) = (Folder::new(), "34+ .\0\0");
+    for case in VARIED.map(in_corpus) {
+        let expected =
+            folder.bfx(&format!("run --backend interp --eof zero {}", case.replace("--eof zero", "")), input);
+        folder
+            .bfx(&format!("transpile --to c --eof zero {} -o out.c", case.replace("--eof zero", "")), "")
+            .exits(0);
+        let strict = "-std=c99 -pedantic -Wall -Wextra -Werror -O1 out.c";
+        let sanitized = "-fsanitize=undefined -fno-sanitize-recover=all".to_owned();
+        // Clang takes the portable scans here, so that both kinds are run.
+        for (compiler, extra) in [(tool("gcc"), sanitized), (tool("clang"), "-U__SSE2__".to_owned())] {
+            finish(&mut folder.command(&compiler, &format!("{strict} {extra} -o out")), "").exits(0);
+            let actual = finish(&mut folder.command(folder.path("out").to_str().unwrap(), ""), input);
+            assert_eq!(
+                (actual.status, &actual.bytes),
+                (expected.status, &expected.bytes),
+                "{case}: {}",
+                actual.err
+            );
+        }
+    }
+}
+
+#[test]
+fn c_compiles_whatever_the_nesting() {
+    let folder = Folder::with("deep.b", format!(",{}.[-]{}", "[>,".repeat(2000), "<[-]]".repeat(2000)));
+    folder.bfx("transpile --to c deep.b -o deep.c", "").exits(0);
+    finish(
+        &mut folder.command(&tool("clang"), "-std=c99 -pedantic -Wall -Wextra -Werror deep.c -o deep"),
+        "",
+    )
+    .exits(0);
+    assert_eq!(folder.shell("head -c 2001 /dev/zero | tr '\\0' x | ./deep").exits(0).out, "x");
+}
+
+#[test]
+#[cfg(feature = "llvm19")]
+fn llvm_ir_runs_under_lli_and_clang() {
+    let (folder, input) = (Folder::new(), "34+ .");
+    for case in ["fbf/rpn.fbf", "bf/long-scan.b --hex", "bf/fault-right.b --tape 4"].map(in_corpus) {
+        let expected = folder.bfx(&format!("run --backend reference {case}"), input);
+        folder.bfx(&format!("llvm {case} -o out.ll"), "").exits(0);
+        finish(&mut folder.command(&tool("clang"), "-O2 out.ll -o out"), "").exits(0);
+        for mut command in
+            [folder.command(&tool("lli"), "out.ll"), folder.command(folder.path("out").to_str().unwrap(), "")]
+        {
+            let actual = finish(&mut command, input);
+            assert_eq!((actual.status, &actual.bytes), (expected.status, &expected.bytes), "{case}");
+        }
+    }
+}
+
+#[test]
+#[cfg(feature = "llvm")]
+fn objects_are_made_for_other_architectures() {
+    let folder = Folder::with("scan.b", ",[>>]+.");
+    for (target, elf_machine, vector) in
+        [("x86_64-unknown-linux-gnu", 62, "pcmpeqb"), ("aarch64-linux-gnu", 183, "cmeq")]
+    {
+        folder.bfx(&format!("build scan.b --emit obj --target {target}"), "").exits(0);
+        assert_eq!(std::fs::read(folder.path("scan.o")).unwrap()[18], elf_machine);
+        folder.bfx(&format!("build scan.b --emit asm --target {target}"), "").exits(0);
+        let assembly = folder.read("scan.s");
+        assert!(assembly.contains(vector) && !assembly.contains("ymm") && !assembly.contains('\0'));
+    }
+    folder.bfx("build scan.b --target pdp11", "").exits(1).complains("unsupported target");
+}
+
+#[test]
+fn endless_loops_stay_endless() {
+    for (name, text) in [
+        ("empty.b", "+[]+."),
+        ("even.b", ",+[-->+<]+."),
+        ("zero.fbf", "#dim a b\nread a\ninc a 1\ndiv a b b\nmsg x"),
+    ] {
+        let folder = Folder::with(name, text);
+        let waits = every_way_to_run(&folder, name)
+            .into_iter()
+            .map(|command| format!("(timeout 1 {command}; echo $?) </dev/null &"));
+        let ran = folder.shell(&(waits.collect::<String>() + "wait"));
+        assert!(
+            ran.out.lines().count() > 4 && ran.out.lines().all(|status| status == "124"),
+            "{name}: {}",
+            ran.out
+        );
+    }
+}
+
+/// Far too many steps for the reference, so the value is worked out here.
+#[test]
+fn closed_forms_hold_for_huge_counts() {
+    let triangle = "-[[->+>+<<]>>[-<<+>>]<<-]>[>+<[-]]>.";
+    let divide = "->+++++++<[->>+<-[>>>]>[[<+>-]>+>>]<<<<<]>>.>.";
+    for backend in backends().filter(|&backend| backend != bfx::Backend::Reference) {
+        assert_eq!(
+            bfx(&format!("run --backend {backend} --cell-bits 64 -e '{triangle}'"), "").exits(0).bytes,
+            [1]
+        );
+        let expected = [u64::MAX % 7, u64::MAX / 7].map(|value| value as u8);
+        assert_eq!(
+            bfx(&format!("run --backend {backend} --cell-bits 64 -e '{divide}'"), "").exits(0).bytes,
+            expected
+        );
+    }
+}
+
+/// Large enough to be compiled piece by piece, and for part of it to count as cold.
+#[test]
+fn large_programs_run_in_pieces() {
+    let room = format!("+[>{}<-]", ",[->+>++<<]>[>.<[-]]>[<]<<[-]>[-]".repeat(40));
+    let folder = Folder::with("case/large.b", format!(">>>{}", room.repeat(30)))
+        .and("case/large.in", [3, 0, 7, 1].repeat(300));
+    folder.harness("run case").exits(0).prints("1 passed");
+}
+
+/// Long enough for the hand-over to happen by itself.
+#[test]
+fn a_hot_loop_gives_the_same_in_every_tier() {
+    let text = "#dim i j k x\nuneq i 250\ninc i 1\nset j 0\nuneq j 255\ninc j 1\nset k 0\nuneq k 255\ninc k 1\n\
+                add x i x\nmod x k x\nadd x j x\nend\nend\nprint x\nend";
+    let (mut x, mut expected) = (0_u8, Vec::new());
+    for i in 1..=250 {
+        (1..=255).for_each(|j| (1..=255).for_each(|k| x = (x.wrapping_add(i) % k).wrapping_add(j)));
+        expected.push(x);
+    }
+    assert_eq!(Folder::with("hot.fbf", text).bfx("run hot.fbf", "").exits(0).bytes, expected);
+}

@@ -1,0 +1,126 @@
+use crate::support::*;
+
+#[test]
+fn programs_come_from_files_arguments_and_standard_input() {
+    assert_eq!(bfx("run -e ',+.'", "a").exits(0).out, "b");
+    assert_eq!(bfx("run -e -.", "").exits(0).bytes, [255]);
+    assert_eq!(bfx("run --lang fbf -", "msg piped").exits(0).out, "piped");
+}
+
+#[test]
+fn exit_statuses() {
+    bfx("run -e '['", "").exits(1).complains("<code>:1:1");
+    for usage in [
+        "",
+        "run",
+        "run --cell-bits 7 -e +",
+        "run --tape 0 -e +",
+        "run --backend jit --stats -e +",
+        "transpile --to c --annotate -e +",
+    ] {
+        bfx(usage, "").exits(2);
+    }
+    bfx("run --tape 1 -e '+.>+'", "").exits(3).prints("\x01").complains("outside the tape");
+}
+
+#[test]
+fn steps_are_counted_as_written() {
+    // Two additions, the `[`, and two passes of five.
+    bfx("run --stats -e '++[>+<-]'", "").exits(0).complains("steps: 13\n");
+    bfx("run --max-steps 13 -e '++[>+<-]'", "").exits(0);
+    bfx("run --max-steps 12 -e '++[>+<-]'", "").exits(3).complains("step limit");
+}
+
+#[test]
+fn a_failed_command_leaves_the_output_file_alone() {
+    let folder = Folder::with("bad.b", "[").and("good.b", "+.").and("out", "precious");
+    for command in ["transpile --to c", "llvm", "build", "build --backend c"] {
+        folder.bfx(&format!("{command} bad.b -o out"), "").exits(1);
+    }
+    folder.shell("CC=false \"$BFX\" build good.b -o out").exits(1).complains("`false` failed");
+    folder.bfx("transpile --to bf good.b -o ./good.b", "").exits(2).complains("overwrite");
+    assert_eq!((folder.read("out"), folder.read("good.b")), ("precious".to_owned(), "+.".to_owned()));
+    assert_eq!(folder.shell("ls -A").out, "bad.b\ngood.b\nout\n");
+}
+
+#[test]
+fn build_names_its_output_after_the_program() {
+    let folder = Folder::with("src/one.b", "+.");
+    assert_eq!(folder.shell("\"$BFX\" build src/one.b && ./one").exits(0).bytes, [1]);
+}
+
+#[test]
+fn the_original_bfs_options() {
+    let folder = Folder::with("verbose", "a=---\naa.").and("succinct.txt", "a---\naa.");
+    assert_eq!(folder.bfx("bfs succinct.txt", "").exits(0).bytes, [250]);
+    for (options, expected) in [("-vh", "fa "), ("-v -h", "fa "), ("-vH", "FA "), ("-H -h -v", "FA ")] {
+        assert_eq!(folder.bfx(&format!("bfs {options} verbose"), "").exits(0).out, expected);
+    }
+    folder.bfx("bfs verbose", "").complains("--lang bfs-verbose");
+    folder.bfx("bfs --help", "").exits(0).prints("verbose mode");
+}
+
+#[test]
+fn the_original_compilers() {
+    let folder = Folder::with("prog.txt", "inp %a\nout %a")
+        .and("source.fbf", "#dim letter\nread letter\nprint letter");
+    assert_eq!(
+        folder.shell("\"$BFX\" bfasm prog.txt && echo y | \"$BFX\" run prog.txt.bf").exits(0).out,
+        "y"
+    );
+    let ran = folder.shell("\"$BFX\" fbf < source.fbf > compiled.bf && echo z | \"$BFX\" run compiled.bf");
+    assert_eq!(ran.exits(0).complains(" cells\n").complains("letter").out, "z");
+}
+
+#[test]
+fn help_completions_and_the_man_page() {
+    bfx("run --help", "").exits(0).prints("Examples:");
+    bfx("completions bash", "").exits(0).prints("--cell-bits");
+    bfx("man", "").exits(0).prints(".TH bfx").prints("cell\\-bits");
+}
+
+#[test]
+fn colour_is_only_for_terminals() {
+    let folder = Folder::with("bad.b", "[");
+    assert!(!folder.bfx("check bad.b", "").exits(1).err.contains('\x1b'));
+    assert!(folder.terminal("check bad.b").exp_eof().unwrap().contains('\x1b'));
+    let mut command = folder.command(BFX, "check bad.b");
+    command.env("NO_COLOR", "1");
+    let shown = rexpect::session::spawn_command(command, Some(20_000)).unwrap().exp_eof().unwrap();
+    assert!(shown.contains("unmatched") && !shown.contains('\x1b'));
+}
+
+#[test]
+fn output_shows_promptly_on_a_terminal() {
+    let folder = Folder::with("busy.b", "+++++++[>++++++<-]>.[]");
+    backends().for_each(|backend| {
+        drop(folder.terminal(&format!("run --backend {backend} busy.b")).exp_char('*').unwrap())
+    });
+}
+
+#[test]
+fn the_profile_adds_up_and_its_page_escapes_the_source() {
+    let folder = Folder::with("p.b", "++ script&\n[>+<-]\n")
+        .and("p.fbf", "#dim i\nuneq i 9\ninc i 1\nmsg <script>\nend");
+    let ran = folder.bfx("profile p.b", "").exits(0).prints("13 steps, on cells 0 to 1");
+    assert!(
+        ran.out.lines().any(|line| line.split_whitespace().eq(["11", "84.6%", "2", "2:1", "[>+<-]"])),
+        "{}",
+        ran.out
+    );
+
+    let steps = folder.bfx("run --stats p.fbf", "").err.lines().next().unwrap().replace("steps: ", "");
+    folder
+        .bfx("profile p.fbf --html p.html", "")
+        .exits(0)
+        .prints(&format!("p.fbf: {steps} steps"))
+        .prints("uneq i 9");
+    let page = folder.read("p.html");
+    assert!(
+        page.contains("msg &lt;script&gt;")
+            && page.contains("<svg")
+            && !page.contains("<script")
+            && !page.contains("http")
+    );
+    folder.bfx("profile --max-steps 50 -e '+[]'", "").exits(3).prints("50 steps");
+}

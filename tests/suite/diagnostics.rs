@@ -1,0 +1,70 @@
+use std::fs;
+
+use crate::support::*;
+
+fn programs(folder: &str) -> Vec<String> {
+    let entries =
+        fs::read_dir(format!("{ROOT}/corpus/{folder}")).unwrap().map(|entry| entry.unwrap().file_name());
+    let mut names: Vec<_> = entries
+        .filter(|name| bfx::Language::from_path(name).is_some())
+        .map(|name| name.into_string().unwrap())
+        .collect();
+    names.sort();
+    names
+}
+
+#[test]
+fn every_diagnostic_in_the_corpus_reads_as_it_did() {
+    for language in ["bf", "bfs", "ezfuck", "fbf", "bfasm"] {
+        let mut all = String::new();
+        for name in programs(language) {
+            let path = std::path::Path::new(ROOT).join("corpus").join(language).join(&name);
+            let settings =
+                fs::read_to_string(path.with_extension("toml")).unwrap_or_default().replace('"', "");
+            let options = settings.lines().filter(|line| line.starts_with(['c']) || line.starts_with("lang"));
+            let options: String = options.map(|line| format!(" --{}", line.replace(" = ", " "))).collect();
+            let mut command = Folder::new().command(BFX, &format!("check {name}{options}"));
+            let report = finish(command.current_dir(path.parent().unwrap()), "").err;
+            let expects_one = name.starts_with("error-") || name.starts_with("warning-");
+            assert_eq!(!report.is_empty(), expects_one, "{name}: {report}");
+            all += &report;
+        }
+        insta::assert_snapshot!(language, all);
+    }
+}
+
+#[test]
+fn several_errors_come_in_one_run() {
+    let ran = bfx("check --lang fbf -", "#dim a\nprnt a\nset b 1\nend\n").exits(1);
+    assert_eq!(ran.err.matches("error: ").count(), 3, "{}", ran.err);
+}
+
+#[test]
+fn check_writes_json() {
+    let folder = Folder::with("a.fbf", "#dim é unused\nprint é").and("b.b", "+\n é]");
+    let report: serde_json::Value =
+        serde_json::from_str(&folder.bfx("check --format json a.fbf b.b gone.b", "").exits(1).out).unwrap();
+    let fields =
+        |at: usize| ["file", "severity", "line", "column"].map(|key| report[at][key].to_string()).join(" ");
+    assert_eq!(fields(0), "\"a.fbf\" \"warning\" 1 8");
+    assert_eq!(fields(1), "\"b.b\" \"error\" 2 3");
+    assert_eq!(fields(2), "\"gone.b\" \"error\" null null");
+}
+
+#[test]
+fn near_misses_draw_no_warning() {
+    let innocent = [
+        ("bf", "[ comment, with a loop: +[] ]+."),
+        ("bf", ",[]"),
+        ("bf", "++[--]"),
+        ("bf", "+[,.]"),
+        ("fbf", "#dim a\nread a\nuneq a 0\nprint a\nend"),
+        ("fbf", "#dim a\nset a 1\nuneq a 0\nmoveto a\nbrainfuck -\nreturnfrom a\nend"),
+        ("fbf", "#dim a\n#table t 2\nrtable t 9 a\nprint a"),
+        ("fbf", "brainfuck >+>+[<]"),
+        ("bfasm", "inp %a\ncmp %a %a %x %y %z\nout %x"),
+    ];
+    for (language, text) in innocent {
+        assert_eq!(bfx(&format!("check --lang {language} -"), text).exits(0).err, "", "{text}");
+    }
+}

@@ -1,0 +1,178 @@
+use std::time::{Duration, Instant};
+
+use crate::support::*;
+
+fn small_corpus() -> Folder {
+    let folder = Folder::with("cases/a.b", ",+.").and("cases/a.in", "a").and("cases/a.out", "b");
+    folder.and("cases/b.fbf", "msg hi").and("cases/deep/c.ez", "^200.")
+}
+
+/// A bfx whose `interp` backend misreads every `+`.
+const WRONG_BACKEND: &str = r#"case "$*" in *interp*) "$BFX" "$@" | tr b c;; *) exec "$BFX" "$@";; esac"#;
+
+#[test]
+fn a_wrong_backend_fails_and_its_command_reproduces_the_failure() {
+    let folder = small_corpus().and_script("wrong", WRONG_BACKEND);
+    folder.harness("run cases --backend reference,interp").exits(0).prints("3 passed, 0 failed, 0 skipped");
+    let ran = folder
+        .harness("run cases --backend reference,interp --bfx ./wrong")
+        .exits(1)
+        .prints("FAIL cases/a.b [interp]");
+    let ran = ran.prints("    -b\n").prints("    +c\n").prints("2 passed, 1 failed, 0 skipped\n");
+    let command = ran.out.lines().find_map(|line| line.strip_prefix("    reproduce: ")).unwrap();
+    assert_eq!(folder.shell(command).out, "c");
+}
+
+#[test]
+fn c_really_goes_through_the_compiler() {
+    let folder = small_corpus();
+    finish(folder.command(HARNESS, "run cases --backend c").env("CC", "false"), "")
+        .exits(1)
+        .prints("0 passed, 3 failed");
+    let missing = finish(folder.command(HARNESS, "run cases --backend c,interp").env("CC", "no-such-cc"), "");
+    missing.exits(1).prints("not run: c: no C compiler").prints("0 passed, 0 failed, 3 skipped");
+}
+
+#[test]
+fn a_hang_a_crash_or_endless_output_fails_that_case_alone() {
+    let folder = small_corpus()
+        .and("cases/hang.b", "+[]")
+        .and("cases/hang.out", "")
+        .and("cases/flood.b", "+[.]")
+        .and("cases/flood.out", "");
+    folder
+        .harness("run cases --backend interp --timeout 3")
+        .exits(1)
+        .prints("timed out")
+        .prints("too much output")
+        .prints("3 passed, 2 failed");
+    folder
+        .harness("run cases/a.b --external 'boom=sh -c \"kill -SEGV $$\" {file}'")
+        .exits(1)
+        .prints("crashed with signal 11");
+}
+
+#[test]
+fn status_line_and_settings_are_checked() {
+    for (settings, complaint) in [
+        ("exit = 1\nline = 1", "no error points at line 1"),
+        ("", "exited with 1, not 0"),
+        ("exot = 1", "unknown field `exot`"),
+    ] {
+        Folder::with("p.b", "\n]")
+            .and("p.toml", settings)
+            .harness("run . --backend interp")
+            .exits(1)
+            .prints(complaint);
+    }
+    Folder::new().harness("run .").exits(1).prints("0 passed, 0 failed, 0 skipped");
+    Folder::new().harness("run . --shard 3/2").exits(2);
+}
+
+#[test]
+fn outside_interpreters_get_plain_brainfuck_and_no_shell() {
+    let folder = small_corpus().and("cases/$(touch hacked); 'x' {exe}.b", "+.");
+    let external = format!("--external \"mine='{BFX}' run --lang bf {{file}}\"");
+    folder.harness(&format!("run cases {external}")).exits(0).prints("4 passed");
+    assert!(!folder.path("hacked").exists());
+    folder
+        .harness("run cases --external 'silent=true {file}'")
+        .exits(1)
+        .prints("0 passed, 4 failed")
+        .prints("00000000  c8");
+}
+
+#[test]
+fn reports_are_stable_and_keep_output_as_text() {
+    let folder =
+        small_corpus().and("cases/markup.fbf", "msg ]]></failure>&\nbell").and("cases/markup.out", "\0");
+    let first = folder.harness("run cases --backend interp -j 1 --json one.json --junit one.xml").exits(1);
+    let second = folder.harness("run cases --backend interp -j 4 --json two.json").exits(1);
+    assert_eq!((first.out, folder.read("one.json")), (second.out, folder.read("two.json")));
+
+    let report: serde_json::Value = serde_json::from_str(&folder.read("one.json")).unwrap();
+    assert_eq!([&report["format_version"], &report["passed"], &report["failed"]], [1, 3, 1]);
+    let junit = folder.read("one.xml");
+    assert_eq!((junit.matches("<testcase").count(), junit.matches("</failure>").count()), (4, 1));
+    assert!(!junit.contains(['\0', '\x07']));
+}
+
+#[test]
+fn shards_cover_every_case_once() {
+    let folder = small_corpus();
+    let names = |shard: usize| {
+        folder.harness(&format!("run cases --backend interp --shard {shard}/2 --json out.json")).exits(0);
+        let report: serde_json::Value = serde_json::from_str(&folder.read("out.json")).unwrap();
+        report["cases"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|case| case["name"].as_str().unwrap().to_owned())
+            .collect::<Vec<_>>()
+    };
+    assert_eq!([names(1), names(2)].concat(), ["cases/a.b", "cases/deep/c.ez", "cases/b.fbf"]);
+}
+
+#[test]
+fn an_interrupted_run_leaves_nothing_behind() {
+    let folder = Folder::with("cases/a.fbf", "msg a")
+        .and("tmp/.keep", "")
+        .and_script("slow", "touch \"$TMPDIR/litter\"; sleep 600 & echo $! > pid; wait");
+    let mut harness = folder
+        .command(HARNESS, "run cases --external slow=./slow")
+        .env("TMPDIR", folder.path("tmp"))
+        .spawn()
+        .unwrap();
+    let deadline = Instant::now() + Duration::from_secs(60);
+    while std::fs::read(folder.path("pid")).unwrap_or_default().is_empty() && Instant::now() < deadline {
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    folder.shell(&format!("kill -INT {}", harness.id())).exits(0);
+    assert_eq!(harness.wait().unwrap().code(), Some(1));
+    assert_eq!(folder.shell("ls -A tmp").out, ".keep\n");
+    let state =
+        std::fs::read_to_string(format!("/proc/{}/stat", folder.read("pid").trim())).unwrap_or_default();
+    assert!(state.is_empty() || state.contains(") Z "), "{state}");
+}
+
+#[test]
+fn bless_writes_what_the_reference_does() {
+    let folder = small_corpus()
+        .and("cases/a.out", "stale")
+        .and("cases/bad.b", "\n]")
+        .and("cases/bad.toml", "# kept\n");
+    folder.harness("bless cases").exits(0).prints("4 blessed");
+    assert_eq!(
+        [folder.read("cases/a.out"), folder.read("cases/b.out"), folder.read("cases/bad.toml")],
+        ["b", "hi", "# kept\nexit = 1\nline = 2\n"]
+    );
+    folder.harness("bless cases").exits(0).prints("0 blessed, 4 unchanged");
+}
+
+#[test]
+fn reduce_shrinks_a_failure_into_a_case() {
+    let folder = Folder::with("big.b", "+++[>++<-]> comment [-]<,.>+++.,.")
+        .and("big.in", "xbz")
+        .and_script("wrong", WRONG_BACKEND);
+    folder.harness("reduce big.b --backend interp").exits(1).complains("no backend disagrees");
+    folder.harness("reduce big.b --backend interp --bfx ./wrong -o saved").exits(0);
+    assert_eq!(
+        ["b", "in", "out"].map(|part| folder.read(&format!("saved/big-reduced.{part}"))),
+        [",.", "b", "b"]
+    );
+}
+
+#[test]
+fn bench_reports_ratios_and_checks_output() {
+    let folder = small_corpus();
+    let peer = format!("--peer \"peer='{BFX}' run --backend reference {{file}}\"");
+    folder
+        .harness(&format!("bench cases --backend auto,c --runs 1 {peer}"))
+        .exits(0)
+        .prints("peak MiB")
+        .prints("peer           geometric mean 1.000");
+    folder
+        .harness("bench cases --backend auto --runs 1 --peer 'liar=true {file}'")
+        .exits(1)
+        .prints("FAILED: the output differs");
+}

@@ -1,0 +1,15 @@
+//! Every test of the two commands, in one binary so that LLVM is linked once.
+
+mod support;
+
+mod backends;
+mod command_line;
+mod debugger;
+mod diagnostics;
+mod docs;
+mod emitted_brainfuck;
+mod failures;
+mod harness;
+mod limits;
+mod repl;
+mod source_files;
