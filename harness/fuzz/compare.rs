@@ -32,7 +32,7 @@ fn compile(text: &[u8], language: Language, options: &Options, level: OptLevel) 
 
 fn behaviour(program: &Program, options: &RunOptions, input: &[u8]) -> Result<Behaviour, String> {
     // A fixed buffer, so that endless output is an error.
-    let mut buffer = vec![0; 1 << 16];
+    let mut buffer = vec![0; 1 << 14];
     let mut room = buffer.as_mut_slice();
     let fault = match program.run(options, input, &mut room) {
         Ok(_) => None,
@@ -97,10 +97,10 @@ fn compare(
     let Some(expected) = expected else { return Ok(()) };
 
     for &backend in backends.iter().filter(|&&backend| backend != Backend::Reference) {
+        // Every level gets its turn, and the highest the most.
         let chosen = match backend {
-            Backend::Interp | Backend::Jit => 0..4,
-            // The slow compilers get one level each time, mostly the highest; `auto` is the tiers again.
-            _ => (number as usize % 8).min(3)..(number as usize % 8).min(3) + 1,
+            Backend::Interp | Backend::Jit => vec![3, (number as usize / 3 + backend as usize) % 3],
+            _ => vec![(number as usize % 8).min(3)],
         };
         for at in chosen {
             same(

@@ -3,7 +3,7 @@
 use crate::ir::{self, Inst, Program};
 
 /// The amount of code that is always optimized.
-const BUDGET: usize = 6000;
+const BUDGET: usize = 4000;
 
 /// Time is spent in loops, and more likely in those that do not print. Functions are ranked by the
 /// share of them that is in such loops, and those that do not fit the budget are cold.
@@ -32,7 +32,7 @@ pub fn cold_functions(program: &Program) -> Vec<bool> {
 
 fn prints(insts: &[Inst]) -> bool {
     insts.iter().any(|inst| {
-        matches!(inst, Inst::Write(_) | Inst::Output(_))
+        matches!(inst, Inst::Write { .. } | Inst::Output(_))
             || inst.body().is_some_and(|body| prints(&body.insts))
     })
 }

@@ -140,7 +140,7 @@ impl Effects {
                 self.calls = true;
             }
             Inst::Output(_)
-            | Inst::Write(_)
+            | Inst::Write { .. }
             | Inst::Mark
             | Inst::Carry(_)
             | Inst::Check { .. }

@@ -29,7 +29,11 @@ pub enum Inst {
     Jump(Jump, Expr),
     /// Writes the low byte.
     Output(Expr),
-    Write(Vec<u8>),
+    /// Writes each byte of `text` plus the low byte of `base`.
+    Write {
+        base: Expr,
+        text: Vec<u8>,
+    },
     Input(Offset),
     /// Repeats while `cell` is not zero.
     Loop {
@@ -135,6 +139,7 @@ impl Inst {
             Self::Jump(_, expr)
             | Self::Carry(expr)
             | Self::Output(expr)
+            | Self::Write { base: expr, .. }
             | Self::If { test: expr, .. }
             | Self::Trap { test: expr, .. }
             | Self::Load { index: expr, .. } => visit(expr),

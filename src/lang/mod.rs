@@ -148,6 +148,20 @@ fn tokens<P: Parser<R>, R: pest::RuleType>(rule: R, text: &str) -> Pairs<'_, R> 
     P::parse(rule, text).expect("the grammar accepts any text")
 }
 
+/// The first token of `text`, then the first of what is left, and so on.
+fn one_by_one<P: Parser<R>, R: pest::RuleType>(
+    rule: R,
+    mut text: &str,
+    mut base: usize,
+) -> impl Iterator<Item = (R, Word<'_>)> {
+    std::iter::from_fn(move || {
+        let pair = tokens::<P, _>(rule, text).next()?;
+        let (word, length) = (Word::of(&pair, base), pair.as_span().end());
+        (text, base) = (&text[length..], base + length);
+        Some((pair.as_rule(), word))
+    })
+}
+
 /// `text[from..]` in pieces with their offsets, so that pest's token queue stays small. No piece
 /// ends inside a number.
 fn pieces(text: &str, from: usize) -> impl Iterator<Item = (usize, &str)> {

@@ -96,7 +96,6 @@ impl Flow {
     /// expressions are resolved.
     pub fn push_early(&mut self, inst: Inst) {
         match (self.insts.last_mut(), inst) {
-            (Some(Inst::Write(text)), Inst::Write(more)) => text.extend(more),
             (Some(Inst::Check { low, high }), Inst::Check { low: next_low, high: next_high }) => {
                 (*low, *high) = (next_low.min(*low), next_high.max(*high));
             }
@@ -104,13 +103,24 @@ impl Flow {
         }
     }
 
+    /// Outputs that differ only by constants merge, as text does.
     pub fn output(&mut self, value: Expr, exprs: &mut Exprs) {
         let resolved = self.resolve(value, exprs);
-        match (exprs.as_constant(resolved), self.insts.last_mut()) {
-            (Some(byte), Some(Inst::Write(text))) => text.push(byte as u8),
-            (Some(byte), _) => self.insts.push(Inst::Write(vec![byte as u8])),
-            (None, _) if exprs.size(resolved) <= 2 => self.insts.push(Inst::Output(resolved)),
-            (None, _) => self.push(Inst::Output(value), exprs),
+        if exprs.size(resolved) > 2 {
+            return self.push(Inst::Output(value), exprs);
+        }
+        let mut split = |value: Expr| {
+            let (constant, terms) = exprs.parts(value);
+            (exprs.sum(0, &terms), constant as u8)
+        };
+        let (base, byte) = split(resolved);
+        match self.insts.last_mut() {
+            Some(Inst::Write { base: earlier, text }) if *earlier == base => text.push(byte),
+            Some(last @ &mut Inst::Output(earlier)) if split(earlier).0 == base => {
+                *last = Inst::Write { base, text: vec![split(earlier).1, byte] };
+            }
+            _ if base == Expr::ZERO => self.insts.push(Inst::Write { base, text: vec![byte] }),
+            _ => self.insts.push(Inst::Output(resolved)),
         }
     }
 

@@ -42,7 +42,8 @@ impl Simplifier<'_> {
             Inst::If { test, body } => self.conditional(flow, test, body.insts),
             Inst::Scan { cell, stride } => self.scan(flow, cell, stride),
             Inst::Check { low, high } if !flow.facts.check(low, high) => {}
-            Inst::Check { .. } | Inst::Write(_) => flow.push_early(inst),
+            Inst::Check { .. } => flow.push_early(inst),
+            Inst::Write { .. } => flow.push(inst, self.exprs),
             Inst::Trap { test, .. } if self.truth(flow, test) == Some(false) => {}
             Inst::Trap { test, fault } => {
                 let test = flow.settle(test, self.exprs);

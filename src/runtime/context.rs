@@ -54,9 +54,9 @@ pub extern "C" fn put(context: &mut Context, byte: u64) -> i64 {
 
 /// # Safety
 /// `text` must point at `length` bytes.
-pub unsafe extern "C" fn write(context: &mut Context, text: *const u8, length: usize) -> i64 {
+pub unsafe extern "C" fn write(context: &mut Context, text: *const u8, length: usize, base: u64) -> i64 {
     // SAFETY: the caller's promise.
-    let result = context.io.write(unsafe { std::slice::from_raw_parts(text, length) });
+    let result = context.io.write_raised(unsafe { std::slice::from_raw_parts(text, length) }, base as u8);
     context.answer(result.map(|()| 0))
 }
 

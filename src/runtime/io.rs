@@ -45,6 +45,15 @@ impl<'a> Io<'a> {
         if self.written.len() >= self.flush_at { self.flush() } else { Ok(()) }
     }
 
+    /// Writes each byte plus `base`.
+    pub fn write_raised(&mut self, bytes: &[u8], base: u8) -> Result<(), Error> {
+        if base == 0 {
+            self.write(bytes)
+        } else {
+            bytes.iter().try_for_each(|byte| self.write(&[byte.wrapping_add(base)]))
+        }
+    }
+
     pub fn flush(&mut self) -> Result<(), Error> {
         let output = &mut self.streams.output;
         let result = output.write_all(&self.written).and_then(|()| output.flush());

@@ -159,7 +159,7 @@ fn closed_forms_hold_for_huge_counts() {
 /// Large enough to be compiled piece by piece, and for part of it to count as cold.
 #[test]
 fn large_programs_run_in_pieces() {
-    let room = format!("+[>{}<-]", ",[->+>++<<]>[>.<[-]]>[<]<<[-]>[-]".repeat(40));
+    let room = format!(",[>{}<[-]]", ",[->+>++<<]>[>.<[-]]>>+[[-]>]<<<<".repeat(40));
     let folder = Folder::with("case/large.b", format!(">>>{}", room.repeat(30)))
         .and("case/large.in", [3, 0, 7, 1].repeat(300));
     folder.harness("run case").exits(0).prints("1 passed");

@@ -21,7 +21,8 @@ fn every_diagnostic_in_the_corpus_reads_as_it_did() {
             let path = std::path::Path::new(ROOT).join("corpus").join(language).join(&name);
             let settings =
                 fs::read_to_string(path.with_extension("toml")).unwrap_or_default().replace('"', "");
-            let options = settings.lines().filter(|line| line.starts_with(['c']) || line.starts_with("lang"));
+            let options =
+                settings.lines().filter(|line| line.starts_with("cell-bits") || line.starts_with("lang"));
             let options: String = options.map(|line| format!(" --{}", line.replace(" = ", " "))).collect();
             let mut command = Folder::new().command(BFX, &format!("check {name}{options}"));
             let report = finish(command.current_dir(path.parent().unwrap()), "").err;

@@ -284,5 +284,6 @@ fn line_breaks_and_remarks_are_kept() {
 fn loops_in_the_source_stay_loops() {
     let length =
         |passes| bfx("fbf", format!("#dim i\nuneq i {passes}\ninc i 1\nprint i\nend")).exits(0).out.len();
-    assert!(length(200) < length(3) + 80);
+    // Unrolled, each pass would take at least `+.`.
+    assert!(length(200) < 200);
 }

@@ -110,10 +110,11 @@ impl Writer<'_> {
                     self.schedule(&Schedule::of_assignments(assignments, &self.program.exprs));
                     continue;
                 }
-                Inst::Write(ref text) => {
-                    text.chunks(TEXT_PIECE).for_each(|piece| {
-                        self.line(format!("put_text(\"{}\", {});", literal(piece), piece.len()))
-                    });
+                Inst::Write { base, ref text } => {
+                    let base = self.value(base);
+                    for piece in text.chunks(TEXT_PIECE) {
+                        self.line(format!("put_text(\"{}\", {}, {base});", literal(piece), piece.len()));
+                    }
                     continue;
                 }
                 Inst::Mark if std::mem::replace(&mut has_mark, true) => format!("mark{} = p;", self.depth),
@@ -171,7 +172,7 @@ impl Writer<'_> {
             }
             Inst::Trap { test, .. } => format!("if ({}) outside_tape();", self.value(test)),
             Inst::Call(function) => format!("p = part{function}(p);"),
-            Inst::Assign(_) | Inst::Write(_) | Inst::Mark => unreachable!("written by `block`"),
+            Inst::Assign(_) | Inst::Write { .. } | Inst::Mark => unreachable!("written by `block`"),
         }
     }
 }

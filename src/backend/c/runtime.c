@@ -92,8 +92,9 @@ SEPARATE static void put(unsigned char byte) {
 }
 
 //@ put_text(
-SEPARATE static void put_text(const char *text, size_t length) {
-    while (length--) put((unsigned char)*text++);
+/* Writes each byte of the text plus `base`. */
+SEPARATE static void put_text(const char *text, size_t length, cell base) {
+    while (length--) put((unsigned char)((unsigned char)*text++ + base));
 }
 
 //@ get(

@@ -59,7 +59,7 @@ pub enum Code {
     LoadElement(Offset, Table, Register),
     StoreElement(Table, Register, Register),
     Output(Register),
-    Write(u32),
+    Write(u32, Register),
     Input(Offset),
     Check {
         low: Offset,
@@ -197,9 +197,9 @@ impl Compiler<'_> {
                 Inst::Move(distance) => Code::Move(distance),
                 Inst::Jump(jump, distance) => Code::Jump(jump, self.values([distance])[0]),
                 Inst::Output(value) => Code::Output(self.values([value])[0]),
-                Inst::Write(ref text) => {
+                Inst::Write { base, ref text } => {
                     self.out.texts.push(text.clone());
-                    Code::Write(self.out.texts.len() as u32 - 1)
+                    Code::Write(self.out.texts.len() as u32 - 1, self.values([base])[0])
                 }
                 Inst::Input(cell) => Code::Input(cell),
                 Inst::Scan { cell, stride } => Code::Scan { cell, stride },

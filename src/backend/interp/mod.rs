@@ -163,7 +163,9 @@ impl State<'_> {
                     cells[element(table, register!(index))] = C::wrapping(register!(value))
                 }
                 Code::Output(value) => io.write(&[register!(value) as u8])?,
-                Code::Write(text) => io.write(&self.bytecode.texts[text as usize])?,
+                Code::Write(text, base) => {
+                    io.write_raised(&self.bytecode.texts[text as usize], register!(base) as u8)?
+                }
                 Code::Input(cell) => {
                     cells[at(cell)] = C::wrapping(self.machine.after_read(cells[at(cell)].into(), io.read()?))
                 }

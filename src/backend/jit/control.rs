@@ -119,6 +119,12 @@ impl<'a> Generator<'a> {
         std::array::from_fn(|at| schedule.results[at])
     }
 
+    fn set_session_field(&mut self, offset: usize, value: Expr) {
+        let [value] = self.values([value]);
+        let reg = self.fetch(value, RAX);
+        asm!(self.code.ops; mov [r15 + offset as i32], Rq(reg));
+    }
+
     fn test_cell(&mut self, cell: Offset) {
         match self.registers.holding(cell) {
             _ if self.flags_of.take() == Some(cell) => {}
@@ -269,7 +275,8 @@ impl<'a> Generator<'a> {
                 self.code.copy(RCX, reg);
                 self.call_host(context::put as _);
             }
-            Inst::Write(ref text) => {
+            Inst::Write { base, ref text } => {
+                self.set_session_field(offset_of!(Session, last_argument), base);
                 self.code.constant(RCX, text.as_ptr() as u64);
                 self.code.constant(RDX, text.len() as u64);
                 self.call_host(context::write as _);
@@ -305,11 +312,7 @@ impl<'a> Generator<'a> {
                 self.branch(test, true, self.division_by_zero)
             }
             Inst::Trap { test, .. } => self.branch(test, true, self.outside_tape),
-            Inst::Carry(value) => {
-                let [value] = self.values([value]);
-                let reg = self.fetch(value, RAX);
-                asm!(self.code.ops; mov [r15 + offset_of!(Session, carried) as i32], Rq(reg));
-            }
+            Inst::Carry(value) => self.set_session_field(offset_of!(Session, carried), value),
             Inst::Mark => asm!(self.code.ops; mov r13, rbx),
             _ => {
                 self.relocate(inst);

@@ -48,6 +48,8 @@ struct Session<'a, 'p> {
     /// The stack pointer that a stopped run returns to.
     entry_stack: usize,
     carried: u64,
+    /// For the one callback that takes more arguments than there are scratch registers.
+    last_argument: u64,
     /// The addresses of stubs that all functions share.
     call_host: usize,
     leave: usize,
@@ -74,6 +76,7 @@ pub fn run(program: &Program, tiers: Option<Tiers>, streams: Streams) -> Result<
         context: Context::new(&mut tape, machine, Io::new(streams, machine.hex)),
         entry_stack: 0,
         carried: 0,
+        last_argument: 0,
         call_host: stub(stubs.call_host),
         leave: stub(stubs.leave),
         functions: vec![0; code.commands.len() / 2 + 1],

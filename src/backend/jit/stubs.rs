@@ -17,7 +17,7 @@ pub struct Stubs {
     pub leave: usize,
     /// Records a fault outside the tape, and leaves.
     pub escape: usize,
-    /// Calls `rax(session, rcx, rdx)`, keeping every register but those three. Leaves if told to stop.
+    /// Calls `rax(session, rcx, rdx, last_argument)`, keeping every register but those three. Leaves if told to stop.
     pub call_host: usize,
 }
 
@@ -55,6 +55,7 @@ pub fn assemble() -> Stubs {
         ; and rsp, -16
         ; mov rdi, r15
         ; mov rsi, rcx
+        ; mov rcx, [r15 + offset_of!(Session, last_argument) as i32]
     );
     if is_x86_feature_detected!("avx2") {
         asm!(ops; vzeroupper);

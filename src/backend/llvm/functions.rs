@@ -217,9 +217,13 @@ impl<'c> Generator<'_, 'c> {
                     let value = self.value(value)?;
                     self.transfer("bfx_put", &[self.widen(value)?.into()])?;
                 }
-                Inst::Write(ref text) => {
+                Inst::Write { base, ref text } => {
+                    let base = self.value(base)?;
                     let constant = self.constant("text", self.llvm.const_string(text, false));
-                    self.transfer("bfx_write", &[constant.into(), self.long(text.len() as i64).into()])?;
+                    self.transfer(
+                        "bfx_write",
+                        &[constant.into(), self.long(text.len() as i64).into(), self.widen(base)?.into()],
+                    )?;
                 }
                 Inst::Input(cell) => self.input(cell)?,
                 Inst::Loop { cell, ref body } => {

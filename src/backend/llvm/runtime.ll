@@ -111,15 +111,16 @@ finished:
   ret i64 0
 }
 
-; The text is never empty.
-define internal i64 @bfx_write(ptr %context, ptr %text, i64 %length) noinline {
+; Writes each byte of the text, which is never empty, plus the base.
+define internal i64 @bfx_write(ptr %context, ptr %text, i64 %length, i64 %base) noinline {
 entry:
   br label %each
 each:
   %at = phi i64 [ 0, %entry ], [ %next, %each ]
   %place = getelementptr i8, ptr %text, i64 %at
   %byte = load i8, ptr %place
-  %value = zext i8 %byte to i64
+  %wide = zext i8 %byte to i64
+  %value = add i64 %wide, %base
   call i64 @bfx_put(ptr %context, i64 %value)
   %next = add i64 %at, 1
   %is_last = icmp eq i64 %next, %length

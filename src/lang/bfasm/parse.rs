@@ -1,7 +1,7 @@
 //! A line of BFASM in, a typed statement out.
 
 use crate::diagnostic::{Problem, did_you_mean, quoted};
-use crate::lang::{Word, arguments, tokens};
+use crate::lang::{Word, arguments, one_by_one};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammars/bfasm.pest"]
@@ -52,8 +52,7 @@ fn keyword(form: &str) -> &str {
 
 /// The line's first word and its statement; `None` for a line without one.
 pub fn line(base: usize, text: &str) -> Option<(Word<'_>, Result<Statement<'_>, Problem>)> {
-    let pairs = tokens::<Grammar, _>(Rule::line, text).filter(|pair| pair.as_rule() != Rule::EOI);
-    let words: Vec<_> = pairs.map(|pair| (pair.as_rule(), Word::of(&pair, base))).collect();
+    let words: Vec<_> = one_by_one::<Grammar, _>(Rule::next_word, text, base).collect();
     let ((_, head), operands) = words.split_first()?;
     Some((*head, statement(*head, operands)))
 }

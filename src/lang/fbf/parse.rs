@@ -1,7 +1,7 @@
 //! A line of FBF in, its command and arguments out, with their number checked.
 
 use crate::diagnostic::{Problem, quoted};
-use crate::lang::{Word, arguments, tokens};
+use crate::lang::{Word, arguments, one_by_one, tokens};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammars/fbf.pest"]
@@ -145,16 +145,20 @@ fn form_of(head: &str) -> Option<(&'static str, Kind)> {
 /// `None` for a line without a command.
 pub fn line(base: usize, text: &str) -> Option<(Line<'_>, Option<Problem>)> {
     let text = text.trim_end_matches([' ', '\t', '\x0b', '\x0c']);
-    let pair = tokens::<Grammar, _>(Rule::line, text).find(|pair| pair.as_rule() != Rule::EOI)?;
-    let (rule, whole) = (pair.as_rule(), Word::of(&pair, base));
-    let mut words = pair.into_inner().map(|pair| Word::of(&pair, base));
-    let keyword = |name: &str| Word::new(&whole.text[..name.len()], whole.span.start as usize);
-    let head = match rule {
-        Rule::message => keyword("msg"),
-        Rule::inline => keyword("brainfuck"),
-        _ => words.next()?,
+    let pair = tokens::<Grammar, _>(Rule::line_start, text).next()?;
+    let (rule, first, end) = (pair.as_rule(), Word::of(&pair, base), pair.as_span().end());
+    let (head, arguments): (_, Vec<_>) = if rule == Rule::word {
+        (
+            first,
+            one_by_one::<Grammar, _>(Rule::argument, &text[end..], base + end)
+                .map(|(_, word)| word)
+                .collect(),
+        )
+    } else {
+        let keyword = if rule == Rule::message { "msg" } else { "brainfuck" };
+        let head = Word::new(&first.text[..keyword.len()], first.span.start as usize);
+        (head, pair.into_inner().map(|rest| Word::of(&rest, base)).collect())
     };
-    let arguments: Vec<_> = words.collect();
     let (kind, problem) =
         form_of(head.text).map_or((Kind::Call, None), |(form, kind)| (kind, count(form, head, &arguments)));
     Some((Line { kind, head, arguments, malformed: problem.is_some() }, problem))

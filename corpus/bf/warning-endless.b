@@ -1,0 +1,2 @@
+Only the end of the tape stops this
++[<+>]
