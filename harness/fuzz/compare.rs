@@ -81,7 +81,7 @@ fn compare(
     let programs: Vec<_> = programs.collect::<Result<_, _>>()?;
     let is_generated = matches!(sample.language, Language::Fbf | Language::Bfasm);
     // The full search for short Brainfuck is slow, so it is taken seldom.
-    let oracle = &programs[if is_generated && number % 64 != 0 { number as usize % 3 } else { 3 }];
+    let oracle = &programs[if is_generated && !number.is_multiple_of(64) { number as usize % 3 } else { 3 }];
 
     let mut limited = on(Backend::Reference);
     limited.max_steps = Some(if is_generated { GENERATED_STEPS } else { BRAINFUCK_STEPS });
@@ -111,7 +111,7 @@ fn compare(
         }
     }
     if backends.contains(&Backend::Llvm) {
-        let mut forced = on(if number % 4 == 0 { Backend::Interp } else { Backend::Auto });
+        let mut forced = on(if number.is_multiple_of(4) { Backend::Interp } else { Backend::Auto });
         forced.force_handover = true;
         same("the forced hand-over", expected, &behaviour(&programs[3], &forced, &sample.input)?)?;
     }

@@ -2,6 +2,8 @@
 
 use std::fmt::Write;
 
+use rustc_hash::FxHashSet;
+
 use super::{Code, Command, Op, Storage};
 use crate::source::{Source, excerpt, printable};
 
@@ -46,17 +48,24 @@ pub fn compact(commands: &[Command], width: Option<usize>, source: &Source) -> S
     text + "\n"
 }
 
-/// Each source line, stripped of command characters, above the commands that came from it.
+/// Each source line, stripped of command characters, above the commands that came from it, if any did.
 pub fn annotated(code: &Code, source: &Source) -> String {
     let line_of = |command: &Command| source.line_of(command.origin.offset);
+    let comment = |line: usize| {
+        let stripped = excerpt(source.line(line), 200).replace(is_command, " ");
+        format!("line {line}: {}", stripped.trim()).trim_end().to_owned() + "\n"
+    };
+    let groups: Vec<_> = code.commands.chunk_by(|a, b| line_of(a) == line_of(b)).collect();
+    let with_code: FxHashSet<_> = groups.iter().map(|group| line_of(&group[0])).collect();
+    let has_only_text = |line: &usize| !with_code.contains(line) && !source.line(*line).trim().is_empty();
+    let mut without_code = (1..=source.line_count()).filter(has_only_text).peekable();
     let mut text = String::new();
-    for group in code.commands.chunk_by(|a, b| line_of(a) == line_of(b)) {
+    for group in groups {
         let line = line_of(&group[0]);
-        let comment = excerpt(source.line(line), 200).replace(is_command, " ");
-        text += format!("line {line}: {}", comment.trim()).trim_end();
-        text += "\n";
-        text += &compact(group, code.line_width, source);
+        text.extend(std::iter::from_fn(|| without_code.next_if(|&earlier| earlier < line)).map(comment));
+        text += &(comment(line) + &compact(group, code.line_width, source));
     }
+    text.extend(without_code.map(comment));
     text
 }
 

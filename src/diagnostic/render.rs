@@ -74,6 +74,9 @@ impl Diagnostic {
             groups.push(place.show(Group::with_title(Level::NOTE.secondary_title(text))));
         }
         let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
-        renderer.term_width(400).render(&groups) + "\n"
+        let text = renderer.term_width(400).render(&groups);
+        // A cut line has its place given apart, after which the renderer names no file for the line itself.
+        let is_nameless = |line: &&str| line.contains("::: ") && !line.contains('|') && line.len() < 40;
+        text.lines().filter(|line| !is_nameless(line)).map(|line| format!("{line}\n")).collect()
     }
 }

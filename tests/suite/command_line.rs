@@ -115,6 +115,13 @@ fn the_profile_adds_up_and_its_page_escapes_the_source() {
         .exits(0)
         .prints(&format!("p.fbf: {steps} steps"))
         .prints("uneq i 9");
+    for test in ["90", "limit"] {
+        let ran = bfx(
+            "profile --lang fbf -",
+            format!("#dim i limit\nread limit\ninc limit 90\nuneq i {test}\ninc i 1\nend"),
+        );
+        assert!(ran.out.lines().last().unwrap().contains(" 90       4:1 "), "{}", ran.out);
+    }
     let page = folder.read("p.html");
     assert!(
         page.contains("msg &lt;script&gt;")

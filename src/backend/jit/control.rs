@@ -6,16 +6,14 @@ use std::sync::Arc;
 use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi};
 
 use super::Session;
-use super::assembler::{Assembler, Ops, RAX, RCX, RDX, Reg, asm};
+use super::assembler::{Assembler, Ops, RAX, Reg, asm};
 use super::registers::{Registers, cells_to_pin};
 use super::scans::LongScan;
 use crate::backend::tiers::{LoopId, Tiers};
-use crate::bf::Table;
-use crate::error::Fault;
 use crate::ir::schedule::{Operand, Schedule, Temp};
-use crate::ir::{Body, Expr, Inst, Jump, Offset, Program};
-use crate::options::{Eof, Machine};
-use crate::runtime::context::{self, Context};
+use crate::ir::{Body, Expr, Inst, Offset, Program};
+use crate::options::Machine;
+use crate::runtime::context;
 
 const SMALL_BODY: usize = 16;
 const SMALL_NEST: usize = 40;
@@ -57,13 +55,13 @@ pub struct Generator<'a> {
     /// Bytes of stack for temporaries.
     pub frame: i32,
     pub cold: Vec<Cold<'a>>,
-    machine: Machine,
+    pub machine: Machine,
     /// The address of the table of functions.
-    functions: usize,
+    pub functions: usize,
     tiers: Option<&'a mut Tiers>,
     enclosing: Option<LoopId>,
-    outside_tape: DynamicLabel,
-    division_by_zero: DynamicLabel,
+    pub outside_tape: DynamicLabel,
+    pub division_by_zero: DynamicLabel,
 }
 
 /// The code, and the offset of its entry.
@@ -104,25 +102,19 @@ pub fn assemble(
 }
 
 impl<'a> Generator<'a> {
-    fn label(&mut self) -> DynamicLabel {
+    pub(super) fn label(&mut self) -> DynamicLabel {
         self.code.ops.new_dynamic_label()
     }
 
     /// Calls a Rust function with the session, `rcx` and `rdx`.
-    fn call_host(&mut self, function: *const ()) {
+    pub(super) fn call_host(&mut self, function: *const ()) {
         asm!(self.code.ops; mov rax, QWORD function as i64; call QWORD [r15 + offset_of!(Session, call_host) as i32]);
     }
 
-    fn values<const N: usize>(&mut self, values: [Expr; N]) -> [Operand; N] {
+    pub(super) fn values<const N: usize>(&mut self, values: [Expr; N]) -> [Operand; N] {
         let schedule = Schedule::of_values(&values, &self.unit.exprs);
         self.steps(&schedule);
         std::array::from_fn(|at| schedule.results[at])
-    }
-
-    fn set_session_field(&mut self, offset: usize, value: Expr) {
-        let [value] = self.values([value]);
-        let reg = self.fetch(value, RAX);
-        asm!(self.code.ops; mov [r15 + offset as i32], Rq(reg));
     }
 
     fn test_cell(&mut self, cell: Offset) {
@@ -134,7 +126,7 @@ impl<'a> Generator<'a> {
     }
 
     /// Jumps to `target` if whether `test` is nonzero equals `nonzero`.
-    fn branch(&mut self, test: Expr, nonzero: bool, target: DynamicLabel) {
+    pub(super) fn branch(&mut self, test: Expr, nonzero: bool, target: DynamicLabel) {
         if let Some(cell) = self.unit.exprs.as_cell(test) {
             self.test_cell(cell);
         } else {
@@ -265,107 +257,6 @@ impl<'a> Generator<'a> {
             (reg, cell)
         };
         cells.iter().map(|&cell| pin(cell)).collect()
-    }
-
-    fn effect(&mut self, inst: &Inst) {
-        match *inst {
-            Inst::Output(value) => {
-                let [value] = self.values([value]);
-                let reg = self.fetch(value, RCX);
-                self.code.copy(RCX, reg);
-                self.call_host(context::put as _);
-            }
-            Inst::Write { base, ref text } => {
-                self.set_session_field(offset_of!(Session, last_argument), base);
-                self.code.constant(RCX, text.as_ptr() as u64);
-                self.code.constant(RDX, text.len() as u64);
-                self.call_host(context::write as _);
-            }
-            Inst::Input(cell) => self.input(cell),
-            Inst::Load { cell, table, index } => {
-                let [index] = self.values([index]);
-                self.index(table, index);
-                self.registers.release_temps(|_| true);
-                let reg = self.claim();
-                self.code.load_indexed(reg, table.first);
-                self.set_from(cell, reg);
-            }
-            Inst::Store { table, index, value } => {
-                let [index, value] = self.values([index, value]);
-                self.index(table, index);
-                let reg = self.fetch(value, RCX);
-                self.code.store_indexed(table.first, reg);
-                self.registers.forget(|cell| cell >= table.first);
-            }
-            Inst::Check { low, high } => {
-                let (low, high) = (self.code.bytes(low), self.code.bytes(high));
-                asm!(self.code.ops
-                    ; lea rax, [rbx + low]
-                    ; cmp rax, [r15 + offset_of!(Context, first) as i32]
-                    ; jb =>self.outside_tape
-                    ; lea rax, [rbx + high]
-                    ; cmp rax, [r15 + offset_of!(Context, end) as i32]
-                    ; jae =>self.outside_tape
-                );
-            }
-            Inst::Trap { test, fault: Fault::DivisionByZero } => {
-                self.branch(test, true, self.division_by_zero)
-            }
-            Inst::Trap { test, .. } => self.branch(test, true, self.outside_tape),
-            Inst::Carry(value) => self.set_session_field(offset_of!(Session, carried), value),
-            Inst::Mark => asm!(self.code.ops; mov r13, rbx),
-            _ => {
-                self.relocate(inst);
-                self.registers.forget(|_| true);
-            }
-        }
-    }
-
-    /// The instructions that leave the pointer somewhere unknown.
-    fn relocate(&mut self, inst: &Inst) {
-        match *inst {
-            Inst::Scan { cell, stride } => {
-                self.cold.extend(self.code.scan(cell, stride).map(Cold::Scan));
-            }
-            Inst::Swap => asm!(self.code.ops; mov rax, rbx; mov rbx, r13; mov r13, rax),
-            Inst::Jump(jump, distance) => {
-                let [distance] = self.values([distance]);
-                self.index(Table { first: 0, stride: if jump == Jump::Left { -1 } else { 1 } }, distance);
-                if jump == Jump::FromStart {
-                    asm!(self.code.ops; mov rbx, [r15 + offset_of!(Context, origin) as i32]);
-                }
-                asm!(self.code.ops; add rbx, rax);
-            }
-            Inst::Call(function) => {
-                let ready = self.label();
-                self.code.constant(RAX, (self.functions + 8 * function) as u64);
-                asm!(self.code.ops; mov rax, [rax]; test rax, rax; jnz =>ready; mov ecx, function as i32);
-                self.call_host(super::compile as _);
-                asm!(self.code.ops; =>ready; call rax);
-            }
-            _ => unreachable!("handled with the other instructions"),
-        }
-    }
-
-    /// Puts in `rax` how many bytes element `index` is from the table's first.
-    fn index(&mut self, table: Table, index: Operand) {
-        let reg = self.fetch(index, RAX);
-        self.code.zero_extend(RAX, reg);
-        let stride = self.code.bytes(table.stride);
-        if stride != 1 {
-            asm!(self.code.ops; imul rax, rax, stride);
-        }
-    }
-
-    fn input(&mut self, cell: Offset) {
-        self.call_host(context::get as _);
-        match (self.machine.eof, self.registers.holding(cell)) {
-            (Eof::Keep, Some(reg)) => self.code.copy(RCX, reg),
-            (Eof::Keep, None) => self.code.load(RCX, cell),
-            _ => self.code.constant(RCX, self.machine.after_read(0, None)),
-        }
-        asm!(self.code.ops; test rax, rax; cmovs rax, rcx);
-        self.set_from(cell, RAX);
     }
 
     fn cold_code(&mut self) {

@@ -5,9 +5,12 @@
 //! when it first runs.
 
 #![allow(unsafe_code)]
+// The assembler's macro converts every register number, whatever its type.
+#![allow(clippy::useless_conversion)]
 
 mod assembler;
 mod control;
+mod effects;
 mod registers;
 mod scans;
 mod stubs;

@@ -1,5 +1,6 @@
 //! FBF's blocks, and the size of a call, found before it is expanded.
 
+use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 use indexmap::IndexMap;
@@ -64,8 +65,8 @@ impl<'a> Blocks<'a> {
         }
         let Some(root) = self.callee(line) else { return Ok(own_size(line)) };
         let mut path = Vec::new();
-        if self.sizes.get(&root).is_none() {
-            self.sizes.insert(root, None);
+        if let Entry::Vacant(unmeasured) = self.sizes.entry(root) {
+            unmeasured.insert(None);
             path.push(Visit { block: root, call: line.head, next_line: 0, size: 0 });
         }
         while let Some(visit) = path.last_mut() {

@@ -10,7 +10,7 @@ use std::io::Read;
 use super::terminal::{self, Interrupt, SharedOutput};
 use super::view::Visited;
 use crate::backend::reference::Processor;
-use crate::bf::{Code, Op};
+use crate::bf::{Code, Op, Origin};
 use crate::runtime::Io;
 use crate::source::{Source, excerpt};
 use crate::{Error, Fault, Program};
@@ -101,17 +101,23 @@ impl Profile<'_> {
 
         // By where they are written, so that the expansions of a block count together.
         let mut loops: BTreeMap<u32, Loop> = BTreeMap::new();
-        let mut covered = None;
+        let mut outer: Option<(Origin, usize)> = None;
         for (open, command) in commands.iter().enumerate() {
             let Op::Open(close) = command.op else { continue };
-            let (close, offset) = (close as usize, command.origin.offset);
-            let is_inner = covered.is_some_and(|(origin, end)| origin == command.origin && open < end);
-            if !is_inner && runs[close] > 0 && self.is_source_loop(offset) {
-                covered = Some((command.origin, close));
-                let entry = loops.entry(offset).or_default();
-                entry.steps += before[close + 1] - before[open];
-                entry.passes += runs[close];
-                entry.last_line = self.source.line_of(commands[close].origin.offset);
+            let close = close as usize;
+            if runs[close] == 0 || !self.is_source_loop(command.origin, commands[close].origin) {
+                continue;
+            }
+            let entry = loops.entry(command.origin.offset).or_default();
+            entry.passes += runs[close];
+            match outer.filter(|&(origin, end)| origin == command.origin && open < end) {
+                // A loop on two variables has one bracket around its test and another around its body.
+                Some((_, end)) => entry.passes -= runs[end],
+                None => {
+                    outer = Some((command.origin, close));
+                    entry.steps += before[close + 1] - before[open];
+                    entry.last_line = self.source.line_of(commands[close].origin.offset);
+                }
             }
         }
         let mut loops: Vec<_> = loops.into_iter().collect();
@@ -128,11 +134,12 @@ impl Profile<'_> {
     }
 
     /// As opposed to one of the loops that any statement is made of.
-    fn is_source_loop(&self, offset: u32) -> bool {
-        let text = &self.source.text().as_bytes()[offset as usize..];
-        ["[", "uneq", "while"]
-            .iter()
-            .any(|word| text.get(..word.len()).is_some_and(|it| it.eq_ignore_ascii_case(word.as_bytes())))
+    fn is_source_loop(&self, open: Origin, close: Origin) -> bool {
+        let text = &self.source.text().as_bytes()[open.offset as usize..];
+        open != close
+            && ["[", "uneq", "while"]
+                .iter()
+                .any(|word| text.get(..word.len()).is_some_and(|it| it.eq_ignore_ascii_case(word.as_bytes())))
     }
 
     fn share(&self, steps: u64) -> f64 {

@@ -1,0 +1,125 @@
+//! Machine code for the instructions that are neither arithmetic nor control flow: streams, tables,
+//! checks, and moves to somewhere unknown.
+
+use std::mem::offset_of;
+
+use dynasmrt::{DynasmApi, DynasmLabelApi};
+
+use super::Session;
+use super::assembler::{RAX, RCX, RDX, asm};
+use super::control::{Cold, Generator};
+use crate::bf::Table;
+use crate::error::Fault;
+use crate::ir::schedule::Operand;
+use crate::ir::{Expr, Inst, Jump, Offset};
+use crate::options::Eof;
+use crate::runtime::context::{self, Context};
+
+impl Generator<'_> {
+    pub(super) fn effect(&mut self, inst: &Inst) {
+        match *inst {
+            Inst::Output(value) => {
+                let [value] = self.values([value]);
+                let reg = self.fetch(value, RCX);
+                self.code.copy(RCX, reg);
+                self.call_host(context::put as _);
+            }
+            Inst::Write { base, ref text } => {
+                self.set_session_field(offset_of!(Session, last_argument), base);
+                self.code.constant(RCX, text.as_ptr() as u64);
+                self.code.constant(RDX, text.len() as u64);
+                self.call_host(context::write as _);
+            }
+            Inst::Input(cell) => self.input(cell),
+            Inst::Load { cell, table, index } => {
+                let [index] = self.values([index]);
+                self.index(table, index);
+                self.registers.release_temps(|_| true);
+                let reg = self.claim();
+                self.code.load_indexed(reg, table.first);
+                self.set_from(cell, reg);
+            }
+            Inst::Store { table, index, value } => {
+                let [index, value] = self.values([index, value]);
+                self.index(table, index);
+                let reg = self.fetch(value, RCX);
+                self.code.store_indexed(table.first, reg);
+                self.registers.forget(|cell| cell >= table.first);
+            }
+            Inst::Check { low, high } => {
+                let (low, high) = (self.code.bytes(low), self.code.bytes(high));
+                asm!(self.code.ops
+                    ; lea rax, [rbx + low]
+                    ; cmp rax, [r15 + offset_of!(Context, first) as i32]
+                    ; jb =>self.outside_tape
+                    ; lea rax, [rbx + high]
+                    ; cmp rax, [r15 + offset_of!(Context, end) as i32]
+                    ; jae =>self.outside_tape
+                );
+            }
+            Inst::Trap { test, fault: Fault::DivisionByZero } => {
+                self.branch(test, true, self.division_by_zero)
+            }
+            Inst::Trap { test, .. } => self.branch(test, true, self.outside_tape),
+            Inst::Carry(value) => self.set_session_field(offset_of!(Session, carried), value),
+            Inst::Mark => asm!(self.code.ops; mov r13, rbx),
+            _ => {
+                self.relocate(inst);
+                self.registers.forget(|_| true);
+            }
+        }
+    }
+
+    /// The instructions that leave the pointer somewhere unknown.
+    fn relocate(&mut self, inst: &Inst) {
+        match *inst {
+            Inst::Scan { cell, stride } => {
+                self.cold.extend(self.code.scan(cell, stride).map(Cold::Scan));
+            }
+            Inst::Swap => asm!(self.code.ops; mov rax, rbx; mov rbx, r13; mov r13, rax),
+            Inst::Jump(jump, distance) => {
+                let [distance] = self.values([distance]);
+                self.index(Table { first: 0, stride: if jump == Jump::Left { -1 } else { 1 } }, distance);
+                if jump == Jump::FromStart {
+                    asm!(self.code.ops; mov rbx, [r15 + offset_of!(Context, origin) as i32]);
+                }
+                asm!(self.code.ops; add rbx, rax);
+            }
+            Inst::Call(function) => {
+                let ready = self.label();
+                self.code.constant(RAX, (self.functions + 8 * function) as u64);
+                asm!(self.code.ops; mov rax, [rax]; test rax, rax; jnz =>ready; mov ecx, function as i32);
+                self.call_host(super::compile as _);
+                asm!(self.code.ops; =>ready; call rax);
+            }
+            _ => unreachable!("handled with the other instructions"),
+        }
+    }
+
+    /// Puts in `rax` how many bytes element `index` is from the table's first.
+    fn index(&mut self, table: Table, index: Operand) {
+        let reg = self.fetch(index, RAX);
+        self.code.zero_extend(RAX, reg);
+        let stride = self.code.bytes(table.stride);
+        if stride != 1 {
+            asm!(self.code.ops; imul rax, rax, stride);
+        }
+    }
+
+    fn input(&mut self, cell: Offset) {
+        self.call_host(context::get as _);
+        match (self.machine.eof, self.registers.holding(cell)) {
+            (Eof::Keep, Some(reg)) => self.code.copy(RCX, reg),
+            (Eof::Keep, None) => self.code.load(RCX, cell),
+            _ => self.code.constant(RCX, self.machine.after_read(0, None)),
+        }
+        asm!(self.code.ops; test rax, rax; cmovs rax, rcx);
+        self.set_from(cell, RAX);
+    }
+
+    fn set_session_field(&mut self, offset: usize, value: Expr) {
+        let [value] = self.values([value]);
+        let reg = self.fetch(value, RAX);
+        asm!(self.code.ops; mov [r15 + offset as i32], Rq(reg));
+    }
+}
