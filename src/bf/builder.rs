@@ -25,9 +25,15 @@ pub struct Builder {
     count: u64,
     mistakes: Vec<(Mistake, Origin)>,
     stopped: bool,
+    /// Keeps only the brackets that are open, which is enough to find every mistake.
+    is_rehearsal: bool,
 }
 
 impl Builder {
+    pub fn rehearsal() -> Self {
+        Self { is_rehearsal: true, ..Self::default() }
+    }
+
     /// The program is refused already, so further commands are dropped.
     pub fn stopped(&self) -> bool {
         self.stopped
@@ -47,7 +53,11 @@ impl Builder {
                 let Some(open) = self.open.pop() else { return self.stray_close() };
                 self.code.commands[open as usize].op = Op::Open(index as u32);
                 op = Op::Close(open);
+                if self.is_rehearsal {
+                    return self.code.commands.truncate(open as usize);
+                }
             }
+            _ if self.is_rehearsal => return,
             _ => {
                 if let Some(last) = self.code.commands.last_mut()
                     && (last.origin == self.origin || index > EXACT_ORIGINS)

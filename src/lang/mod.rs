@@ -13,9 +13,10 @@ use clap::ValueEnum;
 use pest::Parser;
 use pest::iterators::{Pair, Pairs};
 
-use crate::bf::Code;
+use crate::bf::{Builder, Code};
 use crate::codegen::Routine;
-use crate::diagnostic::Report;
+use crate::diagnostic::{Problem, Report};
+use crate::limits;
 use crate::options::Eof;
 use crate::source::{Source, Span};
 
@@ -180,7 +181,32 @@ fn arguments(count: usize) -> String {
     format!("{count} argument{}", if count == 1 { "" } else { "s" })
 }
 
-fn too_many_statements(span: Span) -> crate::diagnostic::Problem {
+fn too_many_statements(span: Span) -> Problem {
     let message = "the program expands past the limit of 2^21 statements";
-    crate::diagnostic::Problem::error(span, message, "repeat with a loop instead")
+    Problem::error(span, message, "repeat with a loop instead")
+}
+
+/// Refuses a source with too many lines of statements, before any memory is spent on them.
+fn has_too_many_lines(source: &Source, comments: &[&str], report: &mut Report) -> bool {
+    let is_statement = |(_, line): &(usize, &str)| {
+        let line = line.trim_start();
+        let starts_with =
+            |mark: &&str| line.get(..mark.len()).is_some_and(|start| start.eq_ignore_ascii_case(mark));
+        !line.is_empty() && !comments.iter().any(starts_with)
+    };
+    let excess = source.lines().filter(is_statement).nth(limits::STATEMENTS as usize);
+    excess.inspect(|&(offset, line)| report.add(too_many_statements(Word::new(line, offset).span))).is_some()
+}
+
+/// Has `fill` push a source's commands. A large source is rehearsed first, so that refusing it takes
+/// little memory.
+fn commands(request: Request, report: &mut Report, fill: impl Fn(&mut Builder, &mut Report)) -> Expansion {
+    let build = |mut builder: Builder, report: &mut Report| {
+        fill(&mut builder, report);
+        builder.finish(request.source, report)
+    };
+    if request.source.text().len() > 4 << 20 {
+        build(Builder::rehearsal(), report);
+    }
+    Expansion::Commands(if report.failed() { Code::default() } else { build(Builder::default(), report) })
 }

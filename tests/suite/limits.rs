@@ -29,6 +29,18 @@ fn explosions_are_refused() {
 }
 
 #[test]
+fn long_programs_are_refused_before_they_are_built() {
+    refused_in_256_mib(
+        "p.fbf",
+        format!("#dim a\n{}", "inc a 1\n".repeat(1 << 21)),
+        "limit of 2^21 statements",
+    );
+    refused_in_256_mib("p.bfasm", "inp %a\n".repeat(3 << 20), "limit of 2^21 statements");
+    refused_in_256_mib("p.b", "+[-]".repeat(5 << 20) + "]", "unmatched `]`");
+    refused_in_256_mib("p.ez", "+-".repeat(5 << 20) + "+999", "too large");
+}
+
+#[test]
 fn an_explosion_of_nothing_is_nothing() {
     let text = format!("a=comment\n{}a+.", "a=aaaaaaaa\n".repeat(100));
     assert_eq!(bfx("run --lang bfs-verbose -", text).exits(0).bytes, [1]);

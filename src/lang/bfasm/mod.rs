@@ -31,6 +31,9 @@ struct Expander<'a> {
 }
 
 pub fn expand(request: Request, report: &mut Report) -> Expansion {
+    if super::has_too_many_lines(request.source, &["!"], report) {
+        return Expansion::Statements(Routine::default());
+    }
     let mut expander = Expander::default();
     let mut statements = Vec::new();
     for (base, text) in request.source.lines() {
@@ -49,8 +52,6 @@ pub fn expand(request: Request, report: &mut Report) -> Expansion {
         }
         if expander.open.len() > limits::NESTING {
             report.add(Problem::nested_too_deeply(head.span));
-        } else if statements.len() as u64 > limits::STATEMENTS {
-            report.add(super::too_many_statements(head.span));
         } else if !report.is_full() {
             continue;
         }

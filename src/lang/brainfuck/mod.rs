@@ -1,7 +1,6 @@
 //! Brainfuck source in, BF out.
 
 use super::{Expansion, Request, Word, pieces, tokens};
-use crate::bf::Builder;
 use crate::diagnostic::Report;
 
 #[derive(pest_derive::Parser)]
@@ -20,12 +19,12 @@ fn parse(request: Request<'_>) -> impl Iterator<Item = Stretch<'_>> {
 }
 
 pub fn expand(request: Request, report: &mut Report) -> Expansion {
-    let mut builder = Builder::default();
-    for Stretch(word) in parse(request) {
-        builder.push_source(word.text, word.span.start);
-        if builder.stopped() {
-            break;
+    super::commands(request, report, |builder, _| {
+        for Stretch(word) in parse(request) {
+            builder.push_source(word.text, word.span.start);
+            if builder.stopped() {
+                break;
+            }
         }
-    }
-    Expansion::Commands(builder.finish(request.source, report))
+    })
 }

@@ -3,18 +3,18 @@
 mod parse;
 
 use super::{Expansion, Request};
-use crate::bf::{Argument, Builder, Extended, Op};
+use crate::bf::{Argument, Extended, Op};
 use crate::diagnostic::Report;
 use parse::Instruction;
 
 pub fn expand(request: Request, report: &mut Report) -> Expansion {
-    let mut builder = Builder::default();
-    parse::parse(request, report, |offset, instruction| {
-        builder.origin.offset = offset;
-        builder.push(lower(instruction));
-        !builder.stopped()
-    });
-    Expansion::Commands(builder.finish(request.source, report))
+    super::commands(request, report, |builder, report| {
+        parse::parse(request, report, |offset, instruction| {
+            builder.origin.offset = offset;
+            builder.push(lower(instruction));
+            !builder.stopped()
+        });
+    })
 }
 
 fn lower(instruction: Instruction) -> Op {

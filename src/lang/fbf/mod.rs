@@ -40,6 +40,9 @@ struct Expander<'a, 'r> {
 }
 
 pub fn expand(request: Request, report: &mut Report) -> Expansion {
+    if super::has_too_many_lines(request.source, &["--", "//", "rem "], report) {
+        return Expansion::Statements(Routine::default());
+    }
     let mut expander = Expander {
         request,
         report,
