@@ -3,7 +3,8 @@
 //! A program that cannot see its memory gets a layout of its own. Variables stand in pairs around
 //! two zero cells (`a 0 0 b`), so each can be tested and copied where it is. Tables come last,
 //! interleaved, so all are unbounded and start within reach. The order of the variables, the bench
-//! and the palette is searched for, with the generated code as the measure.
+//! and the palette is searched for, as is which variables need no pads, with the generated code as
+//! the measure.
 
 use super::liveness::Step;
 use super::palette::Palette;
@@ -42,6 +43,8 @@ pub struct Layout {
 #[derive(Clone, Copy)]
 enum Slot {
     Variable(Variable),
+    /// A variable that does without pads, and is nearer its neighbours for it.
+    Bare(Variable),
     Bench,
     Palette,
 }
@@ -87,6 +90,10 @@ impl Layout {
                     layout.homes[variable] =
                         Some(Home { cell: next, pads: Some(if after_pads { -1 } else { 1 }) });
                     if after_pads { 1 } else { 3 }
+                }
+                Slot::Bare(variable) => {
+                    layout.homes[variable] = Some(Home { cell: next, pads: None });
+                    1
                 }
                 Slot::Bench => {
                     layout.bench = next;
@@ -146,7 +153,7 @@ impl Layout {
     }
 }
 
-/// Climbs from the order of first use by moving one slot at a time, until `budget` commands have
+/// Climbs from the order of first use by changing one slot at a time, until `budget` commands have
 /// been generated. `emit` gives the code and its cost.
 pub fn search(
     routine: &Routine,
@@ -159,10 +166,17 @@ pub fn search(
     let (mut best, mut best_cost) = emit(&Layout::arranged(routine, &order, &tables, palette));
     let size = best.code.commands.len() + routine.declarations.len() + routine.frames.len() + 1;
     let mut random = fastrand::Rng::with_seed(0);
-    for _ in 0..(budget / size).min(8 * order.len() * (order.len() - 1)) {
+    for _ in 0..(budget / size).min(24 * order.len() * (order.len() - 1)) {
         let mut changed = order.clone();
-        let slot = changed.remove(random.usize(..order.len()));
-        changed.insert(random.usize(..order.len()), slot);
+        let at = random.usize(..order.len());
+        match changed[at] {
+            Slot::Variable(variable) if random.u8(..5) == 0 => changed[at] = Slot::Bare(variable),
+            Slot::Bare(variable) if random.bool() => changed[at] = Slot::Variable(variable),
+            _ => {
+                let slot = changed.remove(at);
+                changed.insert(random.usize(..order.len()), slot);
+            }
+        }
         let (code, cost) = emit(&Layout::arranged(routine, &changed, &tables, palette));
         if cost <= best_cost {
             (order, best, best_cost) = (changed, code, cost);

@@ -262,6 +262,12 @@ fn ezfuck_keeps_the_plain_layout_when_it_can() {
 }
 
 #[test]
+fn variables_that_need_no_scratch_stand_side_by_side() {
+    let cat = "set %go 1\nwhile %go\ninp %byte\nout %byte\nend";
+    assert_eq!(bfx("transpile --to bf --lang bfasm -", cat).exits(0).out, "+[>,.<]\n");
+}
+
+#[test]
 fn annotations_hold_no_commands() {
     let folder = Folder::with("a.fbf", "#dim a\nread a\nmsg [1.5, +-<>]\nprint a");
     let annotated = folder
