@@ -103,7 +103,8 @@ impl Tiers {
         let (effects, id) = (&inst.body()?.effects, self.candidates.len());
         if effects.calls
             || id == self.signals.flags.len()
-            || !(self.forced || promising && effects.size <= MAX_SIZE)
+            || effects.size > MAX_SIZE
+            || !(self.forced || promising)
         {
             return None;
         }
