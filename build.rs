@@ -1,4 +1,4 @@
-//! Says where the JIT exists, and keeps the start of a binary with LLVM in it quick.
+//! Says where the JIT exists, explains a missing LLVM, and keeps the start of a binary with LLVM in it quick.
 
 use std::env;
 use std::path::Path;
@@ -12,6 +12,15 @@ fn main() {
     println!("cargo::rustc-check-cfg=cfg(has_jit)");
     if is_linux && value("CARGO_CFG_TARGET_ARCH") == "x86_64" {
         println!("cargo::rustc-cfg=has_jit");
+    }
+
+    for version in 18..=21 {
+        if is_linux && !value(&format!("CARGO_FEATURE_LLVM{version}")).is_empty() && !has_llvm(version) {
+            println!(
+                "cargo::error=bfx needs LLVM {version}. On Debian or Ubuntu install llvm-{version}-dev libpolly-{version}-dev \
+                 libzstd-dev zlib1g-dev libxml2-dev libffi-dev, or build without it by passing --no-default-features."
+            );
+        }
     }
 
     // Only the default linkers are known to take the script. Without it bfx just starts more slowly.
@@ -33,6 +42,17 @@ fn main() {
             println!("cargo::rustc-link-arg-bins=-Wl,--whole-archive,{archive},--no-whole-archive");
         }
     }
+}
+
+/// Looks where llvm-sys will, whose own complaint does not say what to install.
+fn has_llvm(version: u32) -> bool {
+    let names =
+        ["llvm-config", "llvm-config-V", "llvmV-config", "llvm-config-V.1", "llvm-configV1", "llvm-configV"];
+    let is_right = |name: &&str| {
+        let answer = Command::new(name.replace('V', &version.to_string())).arg("--version").output();
+        answer.is_ok_and(|answer| answer.stdout.starts_with(format!("{version}.").as_bytes()))
+    };
+    env::var_os(format!("LLVM_SYS_{version}1_PREFIX")).is_some() || names.iter().any(is_right)
 }
 
 fn system_archive(name: &str) -> Option<String> {
