@@ -28,7 +28,7 @@ use clap::{Args, Parser, Subcommand};
     after_help = "\
 Examples:
   harness run corpus/
-  harness run corpus/ --external 'beef=beef --store=same {file}'
+  harness run corpus/ --filter hello --external 'beef=beef --store=same {file}'
   harness fuzz --count 10000
 
 Exit status: 0 all passed, 1 something failed or no case ran, 2 wrong usage"

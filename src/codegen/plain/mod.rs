@@ -42,7 +42,7 @@ struct Emitter<'a> {
     palette: Vec<i32>,
     /// Characters that the search may look at, for each character of a text printed from the bench.
     text_effort: usize,
-    /// Table accesses that may still take the long form. There is one for every two tests or divisions, which
+    /// Table accesses that may still take the long form. There is one for every two costly statements, which
     /// keeps the growth in proportion to the rest of the code.
     long_forms_left: usize,
     /// How often the code being emitted is guessed to run.
@@ -65,9 +65,10 @@ pub fn emit(
         Style::Faithful => (0, 1),
         Style::Tuned { effort } => (routine.declarations.len().min(Set::TRACKED), effort),
     };
-    let is_test_or_division = |step: &&Step| {
-        step.statement.action.opens()
-            || matches!(step.statement.action, Action::Divide(_) | Action::Compare { .. })
+    let is_costly = |step: &&Step| match &step.statement.action {
+        Action::Divide(_) | Action::Compare { .. } | Action::Multiply { .. } => true,
+        Action::Assign(_, sum) => sum.terms.len() > 1,
+        action => action.opens(),
     };
     let mut emitter = Emitter {
         layout,
@@ -79,7 +80,7 @@ pub fn emit(
         structures: Vec::new(),
         palette: Vec::new(),
         text_effort: effort * 30_000 / text_length.max(1),
-        long_forms_left: steps.iter().filter(is_test_or_division).count() / 2,
+        long_forms_left: steps.iter().filter(is_costly).count() / 2,
         weight: 1.0,
         commands: 1.0,
         steps: 1.0,

@@ -17,8 +17,11 @@ const VALUE_BASE: i32 = 12;
 
 impl Emitter<'_> {
     /// Whether this access is worth splitting: it is in a loop, and the allowance for length is not spent.
-    fn takes_long_form(&mut self, lane: Lane) -> bool {
-        let takes = lane.is_long && self.long_forms_left > 0 && self.is_in_loop();
+    /// Stacks tend to stay shallow, where it would only cost.
+    fn takes_long_form(&mut self, table: Variable, index: Value) -> bool {
+        let is_stack = index == Value::Variable(table);
+        let takes =
+            self.layout.lane(table).is_long && !is_stack && self.long_forms_left > 0 && self.is_in_loop();
         self.long_forms_left -= usize::from(takes);
         takes
     }
@@ -32,7 +35,7 @@ impl Emitter<'_> {
             return self.record(result, State { bias, content: None });
         }
         let consumed = index.variable().is_some_and(|variable| self.is_last_use(variable, &[result]));
-        let is_long = self.takes_long_form(lane);
+        let is_long = self.takes_long_form(table, index);
         self.load_index(lane, index, consumed, is_long);
         let bias = self.discard(result);
         self.lay_trail(lane, is_long);
@@ -76,7 +79,7 @@ impl Emitter<'_> {
             self.clear(element);
             return self.add_value(value, element, around(lane, element), value_consumed);
         }
-        let (element, is_long) = (lane.table.first, self.takes_long_form(lane));
+        let (element, is_long) = (lane.table.first, self.takes_long_form(table, index));
         self.load_index(lane, index, index_consumed, is_long);
         self.lay_trail(lane, is_long);
         self.clear(element);
