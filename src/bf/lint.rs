@@ -1,13 +1,12 @@
 //! Warns of a loop that provably never ends.
 //!
-//! The program is followed from its start, with no input, for as long as that is cheap. A loop met
-//! on the way with a nonzero cell, and with no means to change that cell, is certain to hang. So is
-//! `[]` anywhere after a cell is cleared and added to. A comment loop is never entered, so it is
-//! never reported.
+//! The program is followed from its start, with no input, for as long as that is cheap; a loop on an
+//! unknown cell is followed once, knowing nothing. A loop met with a nonzero cell, and with no means to
+//! change that cell, is certain to hang. A comment loop is never entered, so it is never reported.
 
 use rustc_hash::FxHashMap;
 
-use super::{Code, Command, Op};
+use super::{Argument, Code, Command, Extended, Op};
 use crate::diagnostic::{Problem, Report};
 use crate::options::CellBits;
 use crate::source::{Source, Span};
@@ -34,6 +33,7 @@ impl Tape {
 pub fn endless_loops(code: &Code, bits: CellBits, source: &Source, report: &mut Report) {
     let mut tape = Tape { cells: FxHashMap::default(), rest: Some(0), position: 0 };
     let (mut next, mut spent) = (0, 0);
+    let mut followed_once = Vec::new();
     while let Some(command) = code.commands.get(next) {
         next += 1;
         spent += 1;
@@ -44,7 +44,11 @@ pub fn endless_loops(code: &Code, bits: CellBits, source: &Source, report: &mut 
             }
             Op::Move(distance) => tape.position += i64::from(distance),
             Op::Input => *tape.here() = None,
-            Op::Extended(..) | Op::Compute(_) => tape.forget(),
+            Op::Extended(Extended::Set, Argument::Number(value)) => *tape.here() = Some(value.into()),
+            Op::Extended(Extended::Left | Extended::Right | Extended::Jump, _) | Op::Compute(_) => {
+                tape.forget()
+            }
+            Op::Extended(..) => *tape.here() = None,
             Op::Open(close) => match *tape.here() {
                 Some(0) => next = close as usize + 1,
                 Some(value) if never_reaches_zero(&code.commands[next..close as usize], value, bits) => {
@@ -54,13 +58,15 @@ pub fn endless_loops(code: &Code, bits: CellBits, source: &Source, report: &mut 
                     return report.add(Problem::warning(span, "this loop never ends", help).notes(notes));
                 }
                 Some(_) if spent < BUDGET => {}
-                // Whether the body runs is unknown, so nothing in it is certain to be reached.
                 _ => {
-                    next = close as usize + 1;
+                    followed_once.push(next as u32 - 1);
                     tape.forget();
-                    *tape.here() = Some(0);
                 }
             },
+            Op::Close(open) if followed_once.pop_if(|last| *last == open).is_some() => {
+                tape.forget();
+                *tape.here() = Some(0);
+            }
             Op::Close(open) => next = open as usize,
             Op::Output | Op::Breakpoint | Op::Remark(_) => {}
         }

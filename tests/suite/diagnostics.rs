@@ -53,6 +53,15 @@ fn check_writes_json() {
 }
 
 #[test]
+fn endless_loops_are_found_wherever_they_are_certain() {
+    for (language, text) in
+        [("bf", "+[--]"), ("bf", ",[>[-]+[.]]"), ("ezfuck", ",*2^3[]"), ("bfasm", "set %a 1\nwhile %a\nend")]
+    {
+        bfx(&format!("check --lang {language} -"), text).exits(0).complains("never ends");
+    }
+}
+
+#[test]
 fn near_misses_draw_no_warning() {
     let innocent = [
         ("bf", "[ comment, with a loop: +[] ]+."),
