@@ -1,7 +1,7 @@
 //! Loops that ferry a value to the far end of a trail one unit at a time, which is how Brainfuck
 //! reads and writes arrays: `[-<[<<]<+>>>[>>]<]`. Every trip is the same, so one trip can carry it all.
 
-use super::linear::inverse;
+use super::closed_form::count_passes;
 use crate::ir::{Assignments, Body, Expr, Exprs, Inst, Offset};
 
 /// A conditional to put before the loop. Where it applies it does the whole loop's work, and leaves
@@ -35,7 +35,7 @@ pub fn solve(cell: Offset, body: &[Inst], exprs: &mut Exprs) -> Option<Inst> {
     }
 
     let (counter, carried) = (exprs.cell(cell), exprs.carried());
-    let trips = exprs.scale(counter, inverse(step.wrapping_neg()));
+    let (trips, _) = count_passes(cell, step, exprs);
     let mut times = |additions: &[(Offset, u64)], count: Expr| {
         let total = |&(target, amount)| {
             let old = exprs.cell(target);

@@ -115,8 +115,10 @@ impl Simplifier<'_> {
         if following.is_empty() && !kept.is_empty() {
             return self.branch(flow, test, body, after);
         }
-        let (body, after) = self.block(vec![Inst::Assign(kept)], flow.facts.clone());
-        self.branch(flow, test, body, after);
+        if !kept.is_empty() {
+            let (body, after) = self.block(vec![Inst::Assign(kept)], flow.facts.clone());
+            self.branch(flow, test, body, after);
+        }
         flow.assign(&following, self.exprs);
     }
 

@@ -118,14 +118,6 @@ impl Assembler {
         if value == 0 { self.store(cell, ZERO) } else { cell_and_constant!(self, mov, cell, value) }
     }
 
-    pub fn add_to_cell(&mut self, cell: Offset, reg: Reg) {
-        cell_and_register!(self, add, cell, reg);
-    }
-
-    pub fn subtract_from_cell(&mut self, cell: Offset, reg: Reg) {
-        cell_and_register!(self, sub, cell, reg);
-    }
-
     pub fn add_constant_to_cell(&mut self, cell: Offset, value: i32) {
         cell_and_constant!(self, add, cell, value);
     }

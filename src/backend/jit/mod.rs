@@ -92,7 +92,7 @@ pub fn run(program: &Program, tiers: Option<Tiers>, streams: Streams) -> Result<
     let (main, pointer) = (session.compile(0)?, session.context.origin);
     let state = std::ptr::from_mut(&mut session) as usize;
     let escape = Escape { code: stub(stubs.escape), state };
-    // SAFETY: the stubs and `main` were assembled above for this session and this tape, all of which
+    // SAFETY: the stubs and `main` were assembled above for this `Session` and `Tape`, all of which
     // outlive the call. Only generated code touches the guards, and it never has Rust frames under
     // it when it does, so `escape` unwinds nothing but generated frames.
     unsafe {

@@ -20,7 +20,7 @@ pub struct LongScan {
     window: Window,
 }
 
-fn has_avx2() -> bool {
+pub fn has_avx2() -> bool {
     is_x86_feature_detected!("avx2")
 }
 

@@ -6,6 +6,7 @@ use dynasmrt::{DynasmApi, DynasmLabelApi};
 
 use super::Session;
 use super::assembler::{Ops, asm};
+use super::scans::has_avx2;
 use crate::runtime::context::{self, STOP};
 
 /// Offsets into `code`.
@@ -57,7 +58,7 @@ pub fn assemble() -> Stubs {
         ; mov rsi, rcx
         ; mov rcx, [r15 + offset_of!(Session, last_argument) as i32]
     );
-    if is_x86_feature_detected!("avx2") {
+    if has_avx2() {
         asm!(ops; vzeroupper);
     }
     asm!(ops

@@ -285,32 +285,32 @@ impl Generator<'_> {
             Some(_) => RAX,
             None => self.scaled(term, if subtract { 1 } else { factor }),
         };
-        // A computed sum is likely to be wanted again soon, so it is made in a register.
-        if constant.is_none() && self.registers.holding(cell).is_none() {
-            self.code.load(RCX, cell);
-            match subtract {
-                true => asm!(self.code.ops; sub rcx, Rq(amount)),
-                false => asm!(self.code.ops; add rcx, Rq(amount)),
+        let Some(reg) = self.registers.holding(cell) else {
+            if let Some(constant) = constant {
+                self.code.add_constant_to_cell(cell, constant);
+                self.flags_of = Some(cell);
+                return;
             }
+            // A computed sum is likely to be wanted again soon, so it is made in a register.
+            self.code.load(RCX, cell);
+            self.accumulate(RCX, amount, subtract);
             let sum = self.claim_copy(RCX);
             return self.set_from(cell, sum);
-        }
-        let Some(reg) = self.registers.holding(cell) else {
-            match constant {
-                Some(constant) => self.code.add_constant_to_cell(cell, constant),
-                None if subtract => self.code.subtract_from_cell(cell, amount),
-                None => self.code.add_to_cell(cell, amount),
-            }
-            self.flags_of = Some(cell);
-            return;
         };
         self.vacate(reg);
         match constant {
             Some(constant) => self.code.offset(reg, reg, constant),
-            None if subtract => asm!(self.code.ops; sub Rq(reg), Rq(amount)),
-            None => asm!(self.code.ops; add Rq(reg), Rq(amount)),
+            None => self.accumulate(reg, amount, subtract),
         }
         self.set_from(cell, reg);
         self.rehouse();
+    }
+
+    fn accumulate(&mut self, total: Reg, amount: Reg, subtract: bool) {
+        if subtract {
+            asm!(self.code.ops; sub Rq(total), Rq(amount));
+        } else {
+            asm!(self.code.ops; add Rq(total), Rq(amount));
+        }
     }
 }
