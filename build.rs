@@ -8,7 +8,7 @@ fn main() {
     let value = |key: &str| env::var(key).unwrap_or_default();
     let is_linux = value("CARGO_CFG_TARGET_OS") == "linux";
     println!("cargo::rerun-if-changed=build.rs");
-    println!("cargo::rerun-if-changed=src/backend/llvm/constructors.ld");
+    println!("cargo::rerun-if-changed=src/native/llvm/constructors.ld");
     println!("cargo::rustc-check-cfg=cfg(has_jit)");
     if is_linux && value("CARGO_CFG_TARGET_ARCH") == "x86_64" {
         println!("cargo::rustc-cfg=has_jit");
@@ -33,7 +33,7 @@ fn main() {
     {
         // Relocating LLVM's tables would dirty a thousand pages at every start.
         println!("cargo::rustc-link-arg-bins=-no-pie");
-        let script = Path::new(&value("CARGO_MANIFEST_DIR")).join("src/backend/llvm/constructors.ld");
+        let script = Path::new(&value("CARGO_MANIFEST_DIR")).join("src/native/llvm/constructors.ld");
         println!("cargo::rustc-link-arg-bins=-T{}", script.display());
         // Each shared library costs its own mapping and symbol lookups.
         for archive in

@@ -27,36 +27,31 @@
 //! assert_eq!((diagnostics[0].line(), diagnostics[0].column()), (2, 2));
 //! ```
 
-// In pipeline order.
-mod source;
-
-mod lang;
-
-mod codegen;
-
-mod bf;
-
-mod ir;
-
-mod opt;
-
+// Each layer uses only those before it; `docs/architecture.md` has the order.
 mod backend;
-
+mod bf;
 mod cli;
+mod codegen;
 mod diagnostic;
+mod driver;
 mod error;
+mod ir;
+mod lang;
 mod limits;
+mod native;
+mod opt;
 mod options;
 mod program;
 mod runtime;
+mod source;
 mod tools;
 
-pub use backend::{Backend, RunOptions, Stats};
 #[doc(hidden)]
 pub use cli::main as command_line;
 pub use diagnostic::{Diagnostic, Diagnostics, Severity};
+pub use driver::{Backend, Format, RunOptions, Stats};
 pub use error::{Error, Fault};
 pub use lang::Language;
 pub use options::{CellBits, Eof, Hex, OptLevel, Options};
-pub use program::{Format, Program, check, compile};
+pub use program::{Program, check, compile};
 pub use source::Source;

@@ -1,12 +1,8 @@
 //! A compiled program, and the pipeline that leads from its source to each form of it. A later stage
 //! runs when something first asks for it.
 
-use std::io::{Read, Write};
 use std::sync::OnceLock;
 
-use clap::ValueEnum;
-
-use crate::backend::{self, RunOptions, Stats};
 use crate::bf::{self, Builder, Code, Op};
 use crate::codegen;
 use crate::diagnostic::{Diagnostics, Problem, Report};
@@ -15,23 +11,7 @@ use crate::ir;
 use crate::lang::{Expansion, Language, Request};
 use crate::opt::{self, Functions};
 use crate::options::{CellBits, Eof, Extent, Machine, OPEN_TAPE_CELLS, OptLevel, Options};
-use crate::runtime::Streams;
 use crate::source::{Source, Span};
-
-/// A text that a program can be turned into.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-#[non_exhaustive]
-pub enum Format {
-    /// Plain eight-command Brainfuck.
-    #[value(name = "bf")]
-    Brainfuck,
-    /// One self-contained C99 file.
-    C,
-    /// A self-contained module of LLVM IR.
-    Llvm,
-    /// The optimizer's IR, for reading; its syntax may change.
-    Ir,
-}
 
 /// A program without errors, ready to be run or emitted.
 #[derive(Debug)]
@@ -69,7 +49,7 @@ pub fn check(source: Source, language: Language, options: &Options) -> Diagnosti
 }
 
 impl Machine {
-    pub(crate) fn new(language: Language, options: &Options) -> Self {
+    fn new(language: Language, options: &Options) -> Self {
         let front_end = language.front_end();
         let cells = options.tape.or(front_end.starts_at_zero.then_some(OPEN_TAPE_CELLS + 1));
         let extent = cells.map_or(Extent::Open, |cells| Extent::Exact(cells.max(1)));
@@ -114,36 +94,6 @@ impl Program {
         &self.warnings
     }
 
-    /// Runs the program to its end. Output is flushed even if it faults.
-    pub fn run(
-        &self,
-        options: &RunOptions,
-        mut input: impl Read,
-        mut output: impl Write,
-    ) -> Result<Stats, Error> {
-        backend::run(
-            self,
-            options,
-            Streams { input: &mut input, output: &mut output, interactive: false, standard: false },
-        )
-    }
-
-    /// The program as text in another language.
-    pub fn emit(&self, format: Format) -> Result<String, Error> {
-        match format {
-            Format::Brainfuck => {
-                let code = self.plain()?;
-                Ok(bf::text::compact(&code.commands, code.line_width, &self.source))
-            }
-            Format::C => backend::c::source(self),
-            #[cfg(feature = "llvm")]
-            Format::Llvm => backend::llvm::text(self),
-            #[cfg(not(feature = "llvm"))]
-            Format::Llvm => Err(Error::Unavailable(backend::NO_LLVM.to_owned())),
-            Format::Ir => Ok(self.ir(Functions::Whole)?.to_string()),
-        }
-    }
-
     fn finish(&self, builder: Builder) -> Result<Code, Diagnostics> {
         let mut report = Report::default();
         let code = builder.finish(&self.source, &mut report);
@@ -173,7 +123,7 @@ impl Program {
     }
 
     /// BF for the optimizer.
-    pub(crate) fn marked(&self) -> Result<&Code, Error> {
+    fn marked(&self) -> Result<&Code, Error> {
         if self.machine.extent == Extent::Open { Ok(&self.code) } else { self.spelled_out() }
     }
 
@@ -204,7 +154,17 @@ impl Program {
         Ok(if self.level == OptLevel::O0 { code } else { self.shortened(code, extent) })
     }
 
-    pub(crate) fn ir(&self, functions: Functions) -> Result<ir::Program, Error> {
+    pub(crate) fn brainfuck(&self) -> Result<String, Error> {
+        let code = self.plain()?;
+        Ok(bf::text::compact(&code.commands, code.line_width, &self.source))
+    }
+
+    #[cfg_attr(not(has_jit), allow(dead_code))]
+    pub(crate) fn on_demand(&self) -> Result<opt::OnDemand<'_>, Error> {
+        Ok(opt::OnDemand::new(self.marked()?, self.machine, self.level))
+    }
+
+    pub(crate) fn ir(&self, functions: Functions) -> Result<ir::Module, Error> {
         let mut program = ir::build::whole(self.marked()?, self.machine);
         opt::optimize(&mut program, self.machine, self.level, functions);
         Ok(program)

@@ -1,57 +1,52 @@
 //! Executes BF as written, checking every access. It shares nothing with the optimizer, and is kept
 //! plain enough to trust by reading: it is the oracle, and the engine of the debugger and profiler.
 
-use memmap2::MmapMut;
+use std::ops::Range;
 
-use super::{Engine, RunOptions, Stats};
-use crate::bf::{Argument, Extended, Op};
+use crate::bf::{Argument, Command, Extended, Op};
 use crate::error::{Error, Fault};
 use crate::options::{CellBits, Extent, Machine, OPEN_TAPE_CELLS};
-use crate::program::Program;
-use crate::runtime::{Io, Streams, zeroed};
+use crate::runtime::Io;
 
-pub struct Reference;
+/// The zero bytes that a [`Processor`] must be given.
+pub fn memory_needed(machine: Machine) -> u64 {
+    let cells = cells_of(machine);
+    (cells.end - cells.start) as u64 * machine.bits.bytes() as u64
+}
 
-impl Engine for Reference {
-    fn run(&self, program: &Program, options: &RunOptions, streams: Streams) -> Result<Stats, Error> {
-        let commands = &program.spelled_out()?.commands;
-        let mut processor = Processor::new(program.machine)?;
-        let mut io = Io::new(streams, program.machine.hex);
-        let limit = options.max_steps.unwrap_or(u64::MAX);
-        let mut run = || {
-            let mut steps = 0;
-            while let Some(command) = commands.get(processor.next) {
-                steps += command.op.count();
-                if steps > limit {
-                    return Err(Fault::StepLimit.into());
-                }
-                processor.execute(command.op, &mut io)?;
-            }
-            Ok(Stats { steps: Some(steps) })
-        };
-        let outcome = run();
-        io.finish(outcome)
+fn cells_of(machine: Machine) -> Range<i64> {
+    match machine.extent {
+        Extent::Open => -(OPEN_TAPE_CELLS as i64)..OPEN_TAPE_CELLS as i64 + 1,
+        Extent::Exact(count) => 0..count.min(1 << 56) as i64,
     }
 }
 
-pub struct Processor {
+pub struct Processor<'m> {
     pub machine: Machine,
-    memory: MmapMut,
+    memory: &'m mut [u8],
     /// The cells that exist.
-    cells: std::ops::Range<i64>,
+    cells: Range<i64>,
     pub pointer: i64,
     /// The index of the next command.
     pub next: usize,
 }
 
-impl Processor {
-    pub fn new(machine: Machine) -> Result<Self, Error> {
-        let cells = match machine.extent {
-            Extent::Open => -(OPEN_TAPE_CELLS as i64)..OPEN_TAPE_CELLS as i64 + 1,
-            Extent::Exact(count) => 0..count.min(1 << 56) as i64,
-        };
-        let memory = zeroed((cells.end - cells.start) as u64 * machine.bits.bytes() as u64)?;
-        Ok(Self { machine, memory, cells, pointer: 0, next: 0 })
+impl<'m> Processor<'m> {
+    pub fn new(machine: Machine, memory: &'m mut [u8]) -> Self {
+        Self { machine, memory, cells: cells_of(machine), pointer: 0, next: 0 }
+    }
+
+    /// Runs to the end, and gives the steps taken.
+    pub fn run(mut self, commands: &[Command], max_steps: u64, io: &mut Io) -> Result<u64, Error> {
+        let mut steps = 0;
+        while let Some(command) = commands.get(self.next) {
+            steps += command.op.count();
+            if steps > max_steps {
+                return Err(Fault::StepLimit.into());
+            }
+            self.execute(command.op, io)?;
+        }
+        Ok(steps)
     }
 
     fn index(&self, cell: i64) -> Result<usize, Fault> {

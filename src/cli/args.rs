@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum, ValueHint};
 
-use crate::backend::toolchain::Artifact;
+use crate::native::toolchain::Artifact;
 use crate::{Backend, CellBits, Eof, Format, Hex, Language, OptLevel, Options};
 
 /// One toolchain for Brainfuck, Brainfuck Substitutor, Ezfuck, FBF and BFASM

@@ -6,11 +6,10 @@ use std::path::{Path, PathBuf};
 
 use super::args::{self, Compiler};
 use super::{Failure, Outcome, files};
-use crate::backend::toolchain::Artifact;
-use crate::backend::{self, Backend, RunOptions};
 use crate::bf::text;
+use crate::native::toolchain::Artifact;
 use crate::tools::{self, terminal};
-use crate::{Error, Format, Language};
+use crate::{Backend, Error, Format, Language, RunOptions};
 
 pub fn run(args: &args::Run) -> Outcome {
     let backend = match args.backend {
@@ -66,14 +65,11 @@ pub fn build(args: &args::Build) -> Outcome {
     });
     args.input.refuse_to_overwrite(Some(&output))?;
     let program = args.input.compile()?;
-    let build = match args.backend {
-        Compiler::C => backend::c::build,
-        #[cfg(feature = "llvm")]
-        Compiler::Llvm => backend::llvm::build,
-        #[cfg(not(feature = "llvm"))]
-        Compiler::Llvm => return Err(Error::Unavailable(backend::NO_LLVM.to_owned()).into()),
+    let backend = match args.backend {
+        Compiler::C => Backend::C,
+        Compiler::Llvm => Backend::Llvm,
     };
-    Ok(files::replace(&output, |draft| build(&program, args.emit, args.target.as_deref(), draft))?)
+    Ok(files::replace(&output, |draft| program.build(backend, args.emit, args.target.as_deref(), draft))?)
 }
 
 pub fn repl(args: &args::Repl) -> Outcome {

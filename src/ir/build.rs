@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::{Assignments, BinaryOp, Body, Expr, Exprs, Inst, Jump, Offset, Program, Reach};
+use super::{Assignments, BinaryOp, Body, Expr, Exprs, Inst, Jump, Module, Offset, Reach};
 use crate::bf::{Argument, Code, Computation, Extended, Formula, Op, Operand, Outcomes, Table};
 use crate::error::Fault;
 use crate::options::{Extent, Machine, OPEN_TAPE_CELLS};
@@ -25,14 +25,14 @@ pub struct Regions<'a> {
     inline_limit: usize,
 }
 
-pub fn whole(code: &Code, machine: Machine) -> Program {
+pub fn whole(code: &Code, machine: Machine) -> Module {
     let mut regions = Regions::new(code, machine, usize::MAX);
-    let mut program =
-        Program { exprs: Exprs::new(machine.bits), functions: Vec::new(), reach: reach(code, machine) };
-    while program.functions.len() < regions.len() {
-        program.functions.push(regions.build(program.functions.len(), &mut program.exprs));
+    let mut module =
+        Module { exprs: Exprs::new(machine.bits), functions: Vec::new(), reach: reach(code, machine) };
+    while module.functions.len() < regions.len() {
+        module.functions.push(regions.build(module.functions.len(), &mut module.exprs));
     }
-    program
+    module
 }
 
 /// Between two checks no loop that moves repeats, so no move is made twice.

@@ -169,7 +169,7 @@ pub struct Reach {
 }
 
 #[derive(Debug)]
-pub struct Program {
+pub struct Module {
     pub exprs: Exprs,
     /// The first is where the program starts.
     pub functions: Vec<Vec<Inst>>,

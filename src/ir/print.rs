@@ -2,9 +2,9 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{BinaryOp, Expr, Exprs, Inst, Jump, Node, Program, Side};
+use super::{BinaryOp, Expr, Exprs, Inst, Jump, Module, Node, Side};
 
-impl Display for Program {
+impl Display for Module {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         for (index, table) in self.exprs.tables.iter().enumerate() {
             let values: Vec<_> = table.iter().map(|&value| self.exprs.bits.signed(value)).collect();

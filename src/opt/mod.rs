@@ -15,14 +15,16 @@ mod ferries;
 mod flow;
 mod hoisting;
 mod linear;
+mod on_demand;
 mod paths;
 mod round_trips;
 mod simplify;
 mod split;
 
-use crate::ir::{Effects, Exprs, Inst, Offset, Program};
+use crate::ir::{Effects, Exprs, Inst, Module, Offset};
 use crate::options::{Extent, Machine, OptLevel};
 use facts::Facts;
+pub use on_demand::OnDemand;
 
 /// Whether huge functions are cut up, which compilers that take more than linear time need.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,28 +33,16 @@ pub enum Functions {
     Split,
 }
 
-pub fn optimize(program: &mut Program, machine: Machine, level: OptLevel, functions: Functions) {
-    for (index, insts) in program.functions.iter_mut().enumerate() {
-        improve(insts, &mut program.exprs, index == 0, machine, level);
+pub fn optimize(module: &mut Module, machine: Machine, level: OptLevel, functions: Functions) {
+    for (index, insts) in module.functions.iter_mut().enumerate() {
+        improve(insts, &mut module.exprs, index == 0, machine, level);
     }
     if functions == Functions::Split {
-        split::run(program);
+        split::run(module);
     }
-    for insts in &mut program.functions {
-        finish(insts, &program.exprs, machine, level);
+    for insts in &mut module.functions {
+        finish(insts, &module.exprs, machine, level);
     }
-}
-
-/// Optimizes one function by itself. `is_entry` says that it is the whole program.
-pub fn optimize_function(
-    insts: &mut Vec<Inst>,
-    exprs: &mut Exprs,
-    is_entry: bool,
-    machine: Machine,
-    level: OptLevel,
-) {
-    improve(insts, exprs, is_entry, machine, level);
-    finish(insts, exprs, machine, level);
 }
 
 fn improve(insts: &mut Vec<Inst>, exprs: &mut Exprs, is_entry: bool, machine: Machine, level: OptLevel) {

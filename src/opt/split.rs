@@ -1,7 +1,7 @@
 //! Cuts huge functions into pieces, since C compilers and LLVM take more than linear time on one.
 //! It works from the inside out, so inner loops, which are the hot ones, stay whole.
 
-use crate::ir::{Body, Exprs, Inst, Program};
+use crate::ir::{Body, Exprs, Inst, Module};
 
 /// A program smaller than this is left in one piece.
 const WHOLE_PROGRAM: usize = 1500;
@@ -11,13 +11,13 @@ fn size(insts: &[Inst]) -> usize {
     insts.iter().map(Inst::size).sum()
 }
 
-pub fn run(program: &mut Program) {
-    if program.functions.iter().map(|insts| size(insts)).sum::<usize>() < WHOLE_PROGRAM {
+pub fn run(module: &mut Module) {
+    if module.functions.iter().map(|insts| size(insts)).sum::<usize>() < WHOLE_PROGRAM {
         return;
     }
-    for index in 0..program.functions.len() {
-        let insts = std::mem::take(&mut program.functions[index]);
-        program.functions[index] = shrink(insts, &mut program.functions, &program.exprs);
+    for index in 0..module.functions.len() {
+        let insts = std::mem::take(&mut module.functions[index]);
+        module.functions[index] = shrink(insts, &mut module.functions, &module.exprs);
     }
 }
 

@@ -1,11 +1,7 @@
-//! What running code needs around it: a tape, buffered streams, and ways to call back into Rust.
+//! What a running program needs around it: the shape of its memory, and buffered streams.
 
-pub mod context;
-#[cfg(has_jit)]
-pub mod guard;
+mod geometry;
 mod io;
-mod tape;
 
-pub use context::Context;
+pub use geometry::Geometry;
 pub use io::{Io, Streams};
-pub use tape::{Geometry, Tape, zeroed};

@@ -7,7 +7,6 @@ use crate::backend::reference::Processor;
 use crate::bf::{Code, Symbol};
 use crate::codegen::SCRATCH_CELLS;
 use crate::diagnostic::Report;
-use crate::options::Machine;
 use crate::runtime::Io;
 use crate::{Error, Language, Options, Program, Source};
 
@@ -19,7 +18,7 @@ struct Repl<'a> {
     options: &'a Options,
     /// The entries accepted so far.
     history: String,
-    processor: Processor,
+    processor: Processor<'a>,
     visited: Visited,
     symbols: Vec<Symbol>,
     interrupt: Interrupt,
@@ -27,8 +26,9 @@ struct Repl<'a> {
 
 pub fn run(language: Language, options: &Options) -> Result<(), Error> {
     // Options that the language rejects are reported once, not at every entry.
-    crate::compile(Source::new("<repl>", "\n\n"), language, options)?;
-    let processor = Processor::new(Machine::new(language, options))?;
+    let empty = crate::compile(Source::new("<repl>", "\n\n"), language, options)?;
+    let mut memory = empty.reference_memory()?;
+    let processor = Processor::new(empty.machine, &mut memory);
     let (history, visited, symbols) = Default::default();
     let mut repl =
         Repl { language, options, history, processor, visited, symbols, interrupt: Interrupt::catch()? };

@@ -21,7 +21,8 @@ pub fn run(program: &Program) -> Result<(), Error> {
 
 fn step_through(program: &Program, io: &mut Io) -> Result<(), Error> {
     let commands = &program.spelled_out()?.commands;
-    let (mut processor, mut visited) = (Processor::new(program.machine)?, Visited::default());
+    let mut memory = program.reference_memory()?;
+    let (mut processor, mut visited) = (Processor::new(program.machine, &mut memory), Visited::default());
     let (mut prompt, mut paused, mut can_pause) = (Prompt::new(), false, true);
     while let Some(command) = commands.get(processor.next) {
         while paused {

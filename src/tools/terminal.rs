@@ -7,9 +7,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
 
-use crate::backend::{self, RunOptions, Stats};
 use crate::runtime::Streams;
-use crate::{Diagnostics, Error, Program};
+use crate::{Diagnostics, Error, Program, RunOptions, Stats};
 
 /// Whether a program's output has left the cursor in the middle of a line.
 static MID_LINE: AtomicBool = AtomicBool::new(false);
@@ -61,11 +60,7 @@ pub fn width() -> usize {
 /// Runs a program on the standard streams.
 pub fn run(program: &Program, options: &RunOptions) -> Result<Stats, Error> {
     let (input, output) = (&mut io::stdin().lock(), &mut io::stdout().lock());
-    backend::run(
-        program,
-        options,
-        Streams { interactive: output.is_terminal(), input, output, standard: true },
-    )
+    program.run_on(options, Streams { interactive: output.is_terminal(), input, output, standard: true })
 }
 
 /// Standard output, for a program that shares it with a tool.

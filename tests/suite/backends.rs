@@ -165,15 +165,33 @@ fn large_programs_run_in_pieces() {
     folder.harness("run case").exits(0).prints("1 passed");
 }
 
-/// Long enough for the hand-over to happen by itself.
+/// When the hand-over happens by itself depends on the machine's load, so the loop is run longer until it does.
 #[test]
-fn a_hot_loop_gives_the_same_in_every_tier() {
-    let text = "#dim i j k x\nuneq i 250\ninc i 1\nset j 0\nuneq j 255\ninc j 1\nset k 0\nuneq k 255\ninc k 1\n\
-                add x i x\nmod x k x\nadd x j x\nend\nend\nprint x\nend";
-    let (mut x, mut expected) = (0_u8, Vec::new());
-    for i in 1..=250 {
-        (1..=255).for_each(|j| (1..=255).for_each(|k| x = (x.wrapping_add(i) % k).wrapping_add(j)));
-        expected.push(x);
-    }
-    assert_eq!(Folder::with("hot.fbf", text).bfx("run hot.fbf", "").exits(0).bytes, expected);
+#[cfg(feature = "llvm")]
+fn a_hot_loop_is_handed_over_and_gives_the_same() {
+    let text = "#dim go i j k x\nread go\nuneq go 0\ninc i 1\nset j 0\nuneq j 255\ninc j 1\nset k 0\nuneq k 255\n\
+                inc k 1\nadd x i x\nmod x k x\nadd x j x\nend\nend\nprint x\nread go\nend";
+    let program =
+        bfx::compile(bfx::Source::new("hot", text), bfx::Language::Fbf, &Default::default()).unwrap();
+    let run = |rounds: usize, backend, force_handover| {
+        let (mut x, mut expected) = (0_u8, Vec::new());
+        for i in 1..=rounds {
+            for j in 1..=255 {
+                for k in 1..=255 {
+                    x = (x.wrapping_add(i as u8) % k).wrapping_add(j);
+                }
+            }
+            expected.push(x);
+        }
+        let (mut options, mut output) = (bfx::RunOptions::default(), Vec::new());
+        (options.backend, options.force_handover) = (backend, force_handover);
+        let stats =
+            program.run(&options, [vec![1; rounds], vec![0]].concat().as_slice(), &mut output).unwrap();
+        assert_eq!(output, expected);
+        stats.handovers
+    };
+    assert_eq!(run(3, bfx::Backend::Jit, false), 0);
+    assert_eq!(run(3, bfx::Backend::Auto, true), 3);
+    assert!(run(3, bfx::Backend::Interp, true) > 0);
+    assert!([500, 2000, 8000, 32_000].into_iter().any(|rounds| run(rounds, bfx::Backend::Auto, false) > 0));
 }

@@ -9,14 +9,14 @@ use crate::backend::temperature;
 use crate::bf::Table;
 use crate::error::Fault;
 use crate::ir::schedule::Schedule;
-use crate::ir::{Expr, Inst, Jump, Offset, Program, Side};
+use crate::ir::{Expr, Inst, Jump, Module, Offset, Side};
 use crate::options::{Eof, Machine};
 
 /// Bytes in one string literal, far below what C99 compilers must accept.
 const TEXT_PIECE: usize = 256;
 
 struct Writer<'a> {
-    program: &'a Program,
+    module: &'a Module,
     machine: Machine,
     values: Values,
     text: String,
@@ -24,13 +24,12 @@ struct Writer<'a> {
     strides: BTreeSet<Offset>,
 }
 
-pub fn write(program: &Program, machine: Machine) -> String {
+pub fn write(module: &Module, machine: Machine) -> String {
     let values = Values::new(machine.bits);
     let mut writer =
-        Writer { program, machine, values, text: String::new(), depth: 0, strides: BTreeSet::new() };
+        Writer { module, machine, values, text: String::new(), depth: 0, strides: BTreeSet::new() };
     let mut declarations = String::new();
-    for (index, (insts, cold)) in
-        program.functions.iter().zip(temperature::cold_functions(program)).enumerate()
+    for (index, (insts, cold)) in module.functions.iter().zip(temperature::cold_functions(module)).enumerate()
     {
         let kind = if cold {
             "COLD "
@@ -98,7 +97,7 @@ impl Writer<'_> {
     }
 
     fn value(&mut self, value: Expr) -> String {
-        self.schedule(&Schedule::of_values(&[value], &self.program.exprs)).concat()
+        self.schedule(&Schedule::of_values(&[value], &self.module.exprs)).concat()
     }
 
     fn block(&mut self, insts: &[Inst]) {
@@ -107,7 +106,7 @@ impl Writer<'_> {
         for inst in insts {
             let line = match *inst {
                 Inst::Assign(ref assignments) => {
-                    self.schedule(&Schedule::of_assignments(assignments, &self.program.exprs));
+                    self.schedule(&Schedule::of_assignments(assignments, &self.module.exprs));
                     continue;
                 }
                 Inst::Write { base, ref text } => {
@@ -155,7 +154,7 @@ impl Writer<'_> {
                 format!("p[{cell}] = {};", element(table, &self.value(index)))
             }
             Inst::Store { table, index, value } => {
-                let parts = self.schedule(&Schedule::of_values(&[index, value], &self.program.exprs));
+                let parts = self.schedule(&Schedule::of_values(&[index, value], &self.module.exprs));
                 format!("{} = {};", element(table, &parts[0]), parts[1])
             }
             Inst::Check { low, high } => {

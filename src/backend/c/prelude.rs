@@ -2,7 +2,7 @@
 //! that are used go in, so the file stays short and draws no warning of unused functions.
 
 use crate::error::Fault;
-use crate::ir::Program;
+use crate::ir::Module;
 use crate::options::Machine;
 use crate::runtime::Geometry;
 
@@ -10,9 +10,9 @@ const RUNTIME: &str = include_str!("runtime.c");
 /// Starts a section. The rest of its line is the text that shows it is needed; none means always.
 const SECTION: &str = "//@";
 
-pub fn around(functions: &str, program: &Program, machine: Machine) -> String {
+pub fn around(functions: &str, module: &Module, machine: Machine) -> String {
     let mut body = functions.to_owned();
-    for (index, values) in program.exprs.tables.iter().enumerate() {
+    for (index, values) in module.exprs.tables.iter().enumerate() {
         if functions.contains(&format!("table{index}[")) {
             let values: Vec<_> = values.iter().map(|value| format!("{value}u")).collect();
             body.insert_str(0, &format!("static const cell table{index}[] = {{{}}};\n", values.join(", ")));
@@ -36,7 +36,7 @@ pub fn around(functions: &str, program: &Program, machine: Machine) -> String {
         }
     }
 
-    let geometry = Geometry::new(machine, program.reach);
+    let geometry = Geometry::new(machine, module.reach);
     let settings = [
         ("$BITS", machine.bits.count().to_string()),
         ("$FIRST", geometry.first.to_string()),

@@ -1,15 +1,13 @@
 //! IR in, a flat list of register instructions out. Constants live in registers of their own, so no
 //! instruction has to ask what kind of operand it has.
 
-use std::sync::Arc;
-
 use rustc_hash::FxHashMap;
 
-use crate::backend::tiers::{LoopId, Tiers};
+use super::{LoopId, Offer};
 use crate::bf::Table;
 use crate::error::Fault;
 use crate::ir::schedule::{Operand, Operation, Schedule, Step};
-use crate::ir::{BinaryOp, Expr, Inst, Jump, Offset, Program, Side};
+use crate::ir::{BinaryOp, Expr, Inst, Jump, Module, Offset, Side};
 
 pub type Register = u32;
 pub type Target = u32;
@@ -17,7 +15,7 @@ pub type Target = u32;
 const CARRIED: Register = 0;
 
 #[derive(Clone, Copy)]
-pub enum Code {
+pub enum Opcode {
     Load(Register, Offset),
     AddMultiple {
         result: Register,
@@ -75,7 +73,7 @@ pub enum Code {
 
 #[derive(Default)]
 pub struct Bytecode {
-    pub codes: Vec<Code>,
+    pub codes: Vec<Opcode>,
     pub entries: Vec<usize>,
     /// The initial contents.
     pub registers: Vec<u64>,
@@ -83,25 +81,25 @@ pub struct Bytecode {
 }
 
 struct Compiler<'a> {
-    program: &'a Arc<Program>,
-    tiers: Option<&'a mut Tiers>,
+    module: &'a Module,
+    offer: Offer<'a>,
     out: Bytecode,
     constants: FxHashMap<u64, Register>,
     temps: Vec<Register>,
 }
 
-pub fn compile(program: &Arc<Program>, tiers: Option<&mut Tiers>) -> Bytecode {
+pub fn compile(module: &Module, offer: Offer) -> Bytecode {
     let mut compiler = Compiler {
-        program,
-        tiers,
+        module,
+        offer,
         out: Bytecode { registers: vec![0], ..Bytecode::default() },
         constants: FxHashMap::default(),
         temps: Vec::new(),
     };
-    for insts in &program.functions {
+    for insts in &module.functions {
         compiler.out.entries.push(compiler.out.codes.len());
         compiler.block(insts, None);
-        compiler.out.codes.push(Code::Return);
+        compiler.out.codes.push(Opcode::Return);
     }
     compiler.out
 }
@@ -126,30 +124,30 @@ impl Compiler<'_> {
         for &step in &schedule.steps {
             let mut of = |operand| self.register(operand);
             let code = match step {
-                Step::Set(cell, value) => Code::Set(cell, of(value)),
+                Step::Set(cell, value) => Opcode::Set(cell, of(value)),
                 Step::Add { cell, term: Operand::Constant(term), factor } => {
-                    Code::AddConstant(cell, term.wrapping_mul(factor))
+                    Opcode::AddConstant(cell, term.wrapping_mul(factor))
                 }
-                Step::Add { cell, term, factor } => Code::Add { cell, term: of(term), factor },
+                Step::Add { cell, term, factor } => Opcode::Add { cell, term: of(term), factor },
                 Step::Define(temp, operation) => {
                     let result = of(Operand::Temp(temp));
                     match operation {
-                        Operation::Carried => Code::Copy { to: result, from: CARRIED },
-                        Operation::Load(cell) => Code::Load(result, cell),
-                        Operation::AddMultiple { base, term, factor } => Code::AddMultiple {
+                        Operation::Carried => Opcode::Copy { to: result, from: CARRIED },
+                        Operation::Load(cell) => Opcode::Load(result, cell),
+                        Operation::AddMultiple { base, term, factor } => Opcode::AddMultiple {
                             result,
                             base: of(base),
                             term: of(term),
                             factor: of(Operand::Constant(factor)),
                         },
                         Operation::Binary { op, left, right, .. } => {
-                            Code::Binary(result, op, of(left), of(right))
+                            Opcode::Binary(result, op, of(left), of(right))
                         }
-                        Operation::NonZero(value) => Code::NonZero(result, of(value)),
+                        Operation::NonZero(value) => Opcode::NonZero(result, of(value)),
                         Operation::Select(test, taken, other) => {
-                            Code::Select(result, of(test), of(taken), of(other))
+                            Opcode::Select(result, of(test), of(taken), of(other))
                         }
-                        Operation::Lookup(table, index) => Code::Lookup(result, table as u32, of(index)),
+                        Operation::Lookup(table, index) => Opcode::Lookup(result, table as u32, of(index)),
                     }
                 }
             };
@@ -158,7 +156,7 @@ impl Compiler<'_> {
     }
 
     fn values<const N: usize>(&mut self, values: [Expr; N]) -> [Register; N] {
-        let schedule = Schedule::of_values(&values, &self.program.exprs);
+        let schedule = Schedule::of_values(&values, &self.module.exprs);
         self.steps(&schedule);
         std::array::from_fn(|at| self.register(schedule.results[at]))
     }
@@ -169,7 +167,7 @@ impl Compiler<'_> {
 
     /// Leaves room for a jump whose target is not known yet.
     fn gap(&mut self) -> usize {
-        self.out.codes.push(Code::Return);
+        self.out.codes.push(Opcode::Return);
         self.out.codes.len() - 1
     }
 
@@ -177,7 +175,7 @@ impl Compiler<'_> {
         for inst in insts {
             let code = match *inst {
                 Inst::Assign(ref assignments) => {
-                    self.steps(&Schedule::of_assignments(assignments, &self.program.exprs));
+                    self.steps(&Schedule::of_assignments(assignments, &self.module.exprs));
                     continue;
                 }
                 Inst::Loop { cell, ref body } => {
@@ -185,36 +183,38 @@ impl Compiler<'_> {
                     continue;
                 }
                 Inst::If { test, ref body } => {
-                    let cell = self.program.exprs.as_cell(test);
+                    let cell = self.module.exprs.as_cell(test);
                     let [register] = self.values([if cell.is_some() { Expr::ZERO } else { test }]);
                     let skip = self.gap();
                     self.block(&body.insts, parent);
-                    self.out.codes[skip] = cell.map_or(Code::SkipUnless(register, self.here()), |cell| {
-                        Code::Enter(cell, self.here())
+                    self.out.codes[skip] = cell.map_or(Opcode::SkipUnless(register, self.here()), |cell| {
+                        Opcode::Enter(cell, self.here())
                     });
                     continue;
                 }
-                Inst::Move(distance) => Code::Move(distance),
-                Inst::Jump(jump, distance) => Code::Jump(jump, self.values([distance])[0]),
-                Inst::Output(value) => Code::Output(self.values([value])[0]),
+                Inst::Move(distance) => Opcode::Move(distance),
+                Inst::Jump(jump, distance) => Opcode::Jump(jump, self.values([distance])[0]),
+                Inst::Output(value) => Opcode::Output(self.values([value])[0]),
                 Inst::Write { base, ref text } => {
                     self.out.texts.push(text.clone());
-                    Code::Write(self.out.texts.len() as u32 - 1, self.values([base])[0])
+                    Opcode::Write(self.out.texts.len() as u32 - 1, self.values([base])[0])
                 }
-                Inst::Input(cell) => Code::Input(cell),
-                Inst::Scan { cell, stride } => Code::Scan { cell, stride },
-                Inst::Carry(value) => Code::Copy { to: CARRIED, from: self.values([value])[0] },
-                Inst::Mark => Code::Mark,
-                Inst::Swap => Code::Swap,
-                Inst::Load { cell, table, index } => Code::LoadElement(cell, table, self.values([index])[0]),
+                Inst::Input(cell) => Opcode::Input(cell),
+                Inst::Scan { cell, stride } => Opcode::Scan { cell, stride },
+                Inst::Carry(value) => Opcode::Copy { to: CARRIED, from: self.values([value])[0] },
+                Inst::Mark => Opcode::Mark,
+                Inst::Swap => Opcode::Swap,
+                Inst::Load { cell, table, index } => {
+                    Opcode::LoadElement(cell, table, self.values([index])[0])
+                }
                 Inst::Store { table, index, value } => {
                     let [index, value] = self.values([index, value]);
-                    Code::StoreElement(table, index, value)
+                    Opcode::StoreElement(table, index, value)
                 }
-                Inst::Check { low, high } => Code::Check { low, high },
-                Inst::Fence(side) => Code::Fence(side),
-                Inst::Trap { test, fault } => Code::Trap(self.values([test])[0], fault),
-                Inst::Call(function) => Code::Call(function as u32),
+                Inst::Check { low, high } => Opcode::Check { low, high },
+                Inst::Fence(side) => Opcode::Fence(side),
+                Inst::Trap { test, fault } => Opcode::Trap(self.values([test])[0], fault),
+                Inst::Call(function) => Opcode::Call(function as u32),
             };
             self.out.codes.push(code);
         }
@@ -223,19 +223,17 @@ impl Compiler<'_> {
     fn looped(&mut self, inst: &Inst, cell: Offset, body: &[Inst], parent: Option<LoopId>) {
         let enter = self.gap();
         let target = self.here();
-        // LLVM beats this tier on any loop, but a hand-over costs more than a short inner loop does.
-        let promising = parent.is_none() || inst.body().is_some_and(|body| body.effects.has_loop);
-        let id = self.tiers.as_mut().and_then(|tiers| tiers.register(self.program, inst, parent, promising));
+        let id = (self.offer)(inst, parent);
         let poll = id.map(|id| (id, self.gap()));
         let (work, distance) = match body {
             [work @ .., Inst::Move(distance)] => (work, *distance),
             _ => (body, 0),
         };
         self.block(work, id.or(parent));
-        self.out.codes.push(Code::Repeat { distance, cell, target });
-        self.out.codes[enter] = Code::Enter(cell, self.here());
+        self.out.codes.push(Opcode::Repeat { distance, cell, target });
+        self.out.codes[enter] = Opcode::Enter(cell, self.here());
         if let Some((id, at)) = poll {
-            self.out.codes[at] = Code::Poll(id as u32, self.here());
+            self.out.codes[at] = Opcode::Poll(id as u32, self.here());
         }
     }
 }

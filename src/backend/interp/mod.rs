@@ -2,67 +2,20 @@
 
 mod bytecode;
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::tiers::{LoopId, Tiers};
-use super::{Engine, RunOptions, Stats};
 use crate::bf::Table;
 use crate::error::{Error, Fault};
-use crate::ir::{self, Jump, Offset, Side};
-use crate::opt::Functions;
+use crate::ir::{Inst, Jump, Module, Offset, Side};
 use crate::options::{CellBits, Machine};
-use crate::program::Program;
-use crate::runtime::{Context, Io, Streams, Tape};
-use bytecode::{Bytecode, Code};
+use crate::runtime::{Geometry, Io};
+use bytecode::{Bytecode, Opcode};
 
-pub struct Interp;
+/// A loop's place among the flags that interrupt a run.
+pub type LoopId = usize;
 
-impl Engine for Interp {
-    fn run(&self, program: &Program, options: &RunOptions, streams: Streams) -> Result<Stats, Error> {
-        let tiers =
-            options.force_handover.then(|| Tiers::new(program.machine, true, streams.standard)).flatten();
-        run(program, tiers, streams)
-    }
-}
-
-pub fn run(program: &Program, mut tiers: Option<Tiers>, streams: Streams) -> Result<Stats, Error> {
-    let (machine, ir) = (program.machine, Arc::new(program.ir(Functions::Whole)?));
-    let mut tape = Tape::new(machine, ir.reach)?;
-    let mut context = Context::new(&mut tape, machine, Io::new(streams, machine.hex));
-    let bytecode = bytecode::compile(&ir, tiers.as_mut());
-    let (pointer, registers) = (tape.geometry.origin as usize, bytecode.registers.clone());
-    let mut state = State {
-        machine,
-        ir: &ir,
-        bytecode: &bytecode,
-        registers,
-        returns: Vec::new(),
-        next: 0,
-        pointer,
-        mark: pointer,
-    };
-    let execute = match machine.bits {
-        CellBits::B8 => State::execute::<u8>,
-        CellBits::B16 => State::execute::<u16>,
-        CellBits::B32 => State::execute::<u32>,
-        CellBits::B64 => State::execute::<u64>,
-    };
-    let mut run = || {
-        while let Some((id, after)) =
-            execute(&mut state, &mut tape, &mut context.io, tiers.as_ref().map_or(&[], Tiers::flags))?
-        {
-            let Some(code) = tiers.as_mut().map_or(Ok(None), |tiers| tiers.poll(id))? else { continue };
-            let (base, size) = (tape.bytes().as_mut_ptr() as usize, machine.bits.bytes());
-            let Some(address) = code.run(base + state.pointer * size, &mut context) else { break };
-            (state.pointer, state.next) = ((address - base) / size, after);
-        }
-        Ok(0)
-    };
-    let outcome = run();
-    context.answer(outcome);
-    context.finish().map(|()| Stats::default())
-}
+/// Is asked of each loop, with the nearest flagged loop around it, whether it is to have a flag.
+pub type Offer<'a> = &'a mut dyn FnMut(&Inst, Option<LoopId>) -> Option<LoopId>;
 
 trait Cell: bytemuck::Pod + Into<u64> {
     fn wrapping(value: u64) -> Self;
@@ -79,28 +32,70 @@ macro_rules! cells {
 }
 cells!(u8, u16, u32, u64);
 
-struct State<'a> {
+pub struct Interpreter<'a> {
+    module: &'a Module,
     machine: Machine,
-    ir: &'a ir::Program,
-    bytecode: &'a Bytecode,
+    geometry: Geometry,
+    bytecode: Bytecode,
     registers: Vec<u64>,
     returns: Vec<usize>,
     next: usize,
-    pointer: usize,
+    /// The place after the loop that the run is paused in.
+    after_loop: usize,
+    /// In cells from the start of the memory.
+    pub pointer: usize,
     mark: usize,
 }
 
-impl State<'_> {
-    /// Runs to the end, or to a loop whose flag is up; then gives that loop and the place after it.
-    fn execute<C: Cell>(
+impl<'a> Interpreter<'a> {
+    pub fn new(module: &'a Module, machine: Machine, offer: Offer) -> Self {
+        let bytecode = bytecode::compile(module, offer);
+        let geometry = Geometry::new(machine, module.reach);
+        let (registers, pointer) = (bytecode.registers.clone(), geometry.origin as usize);
+        let returns = Vec::new();
+        Self {
+            module,
+            machine,
+            geometry,
+            bytecode,
+            registers,
+            returns,
+            next: 0,
+            after_loop: 0,
+            pointer,
+            mark: pointer,
+        }
+    }
+
+    /// Runs to the end, or pauses at the top of a loop whose flag is up and gives that loop.
+    pub fn resume(
         &mut self,
-        tape: &mut Tape,
+        memory: &mut [u8],
         io: &mut Io,
         flags: &[AtomicUsize],
-    ) -> Result<Option<(LoopId, usize)>, Error> {
-        let (first, end, origin) =
-            (tape.geometry.first as usize, tape.geometry.end as usize, tape.geometry.origin as usize);
-        let cells: &mut [C] = bytemuck::cast_slice_mut(tape.bytes());
+    ) -> Result<Option<LoopId>, Error> {
+        match self.machine.bits {
+            CellBits::B8 => self.execute::<u8>(memory, io, flags),
+            CellBits::B16 => self.execute::<u16>(memory, io, flags),
+            CellBits::B32 => self.execute::<u32>(memory, io, flags),
+            CellBits::B64 => self.execute::<u64>(memory, io, flags),
+        }
+    }
+
+    /// Says that other code has finished the paused loop, and left the pointer here.
+    pub fn leave_loop(&mut self, pointer: usize) {
+        (self.next, self.pointer) = (self.after_loop, pointer);
+    }
+
+    fn execute<C: Cell>(
+        &mut self,
+        memory: &mut [u8],
+        io: &mut Io,
+        flags: &[AtomicUsize],
+    ) -> Result<Option<LoopId>, Error> {
+        let [first, end, origin] =
+            [self.geometry.first, self.geometry.end, self.geometry.origin].map(|at| at as usize);
+        let cells: &mut [C] = bytemuck::cast_slice_mut(memory);
         let (codes, registers) = (self.bytecode.codes.as_slice(), self.registers.as_mut_slice());
         let (mut next, mut pointer) = (self.next, self.pointer);
         let wrap = |value: u64| C::wrapping(value).into();
@@ -114,84 +109,84 @@ impl State<'_> {
             }
             next += 1;
             match codes[next - 1] {
-                Code::Load(result, cell) => register!(result) = cells[at(cell)].into(),
-                Code::AddMultiple { result, base, term, factor } => {
+                Opcode::Load(result, cell) => register!(result) = cells[at(cell)].into(),
+                Opcode::AddMultiple { result, base, term, factor } => {
                     register!(result) =
                         wrap(register!(base).wrapping_add(register!(term).wrapping_mul(register!(factor))));
                 }
-                Code::Binary(result, op, left, right) => {
+                Opcode::Binary(result, op, left, right) => {
                     register!(result) = wrap(op.apply(register!(left), register!(right)))
                 }
-                Code::NonZero(result, value) => register!(result) = (register!(value) != 0).into(),
-                Code::Select(result, test, taken, other) => {
+                Opcode::NonZero(result, value) => register!(result) = (register!(value) != 0).into(),
+                Opcode::Select(result, test, taken, other) => {
                     register!(result) = std::hint::select_unpredictable(
                         register!(test) != 0,
                         register!(taken),
                         register!(other),
                     );
                 }
-                Code::Lookup(result, table, index) => {
-                    register!(result) = self.ir.exprs.tables[table as usize][register!(index) as usize];
+                Opcode::Lookup(result, table, index) => {
+                    register!(result) = self.module.exprs.tables[table as usize][register!(index) as usize];
                 }
-                Code::Set(cell, value) => cells[at(cell)] = C::wrapping(register!(value)),
-                Code::AddConstant(cell, amount) => add(&mut cells[at(cell)], amount),
-                Code::Add { cell, term, factor } => {
+                Opcode::Set(cell, value) => cells[at(cell)] = C::wrapping(register!(value)),
+                Opcode::AddConstant(cell, amount) => add(&mut cells[at(cell)], amount),
+                Opcode::Add { cell, term, factor } => {
                     add(&mut cells[at(cell)], register!(term).wrapping_mul(factor))
                 }
-                Code::Move(distance) => pointer = at(distance),
-                Code::Jump(Jump::Left, distance) => pointer -= register!(distance) as usize,
-                Code::Jump(Jump::Right, distance) => pointer += register!(distance) as usize,
-                Code::Jump(Jump::FromStart, cell) => pointer = origin + register!(cell) as usize,
-                Code::SkipUnless(test, target) if register!(test) == 0 => next = target as usize,
-                Code::Enter(cell, target) if cells[at(cell)].into() == 0 => next = target as usize,
-                Code::Repeat { distance, cell, target } => {
+                Opcode::Move(distance) => pointer = at(distance),
+                Opcode::Jump(Jump::Left, distance) => pointer -= register!(distance) as usize,
+                Opcode::Jump(Jump::Right, distance) => pointer += register!(distance) as usize,
+                Opcode::Jump(Jump::FromStart, cell) => pointer = origin + register!(cell) as usize,
+                Opcode::SkipUnless(test, target) if register!(test) == 0 => next = target as usize,
+                Opcode::Enter(cell, target) if cells[at(cell)].into() == 0 => next = target as usize,
+                Opcode::Repeat { distance, cell, target } => {
                     if cells[at(distance + cell)].into() != 0 {
                         next = target as usize;
                     }
                     pointer = at(distance);
                 }
-                Code::Scan { cell, stride } => {
+                Opcode::Scan { cell, stride } => {
                     pointer = scan(cells, at(cell), stride).wrapping_add_signed(-cell as isize)
                 }
-                Code::Copy { to, from } => register!(to) = register!(from),
-                Code::Mark => self.mark = pointer,
-                Code::Swap => std::mem::swap(&mut self.mark, &mut pointer),
-                Code::LoadElement(cell, table, index) => {
+                Opcode::Copy { to, from } => register!(to) = register!(from),
+                Opcode::Mark => self.mark = pointer,
+                Opcode::Swap => std::mem::swap(&mut self.mark, &mut pointer),
+                Opcode::LoadElement(cell, table, index) => {
                     cells[at(cell)] = cells[element(table, register!(index))]
                 }
-                Code::StoreElement(table, index, value) => {
+                Opcode::StoreElement(table, index, value) => {
                     cells[element(table, register!(index))] = C::wrapping(register!(value))
                 }
-                Code::Output(value) => io.write(&[register!(value) as u8])?,
-                Code::Write(text, base) => {
+                Opcode::Output(value) => io.write(&[register!(value) as u8])?,
+                Opcode::Write(text, base) => {
                     io.write_raised(&self.bytecode.texts[text as usize], register!(base) as u8)?
                 }
-                Code::Input(cell) => {
+                Opcode::Input(cell) => {
                     cells[at(cell)] = C::wrapping(self.machine.after_read(cells[at(cell)].into(), io.read()?))
                 }
-                Code::Check { low, high } if at(low) < first || at(high) >= end => {
+                Opcode::Check { low, high } if at(low) < first || at(high) >= end => {
                     return Err(Fault::OutsideTape.into());
                 }
-                Code::Fence(Side::Left) if pointer < first => return Err(Fault::OutsideTape.into()),
-                Code::Fence(Side::Right) if pointer >= end => return Err(Fault::OutsideTape.into()),
-                Code::Trap(test, fault) if register!(test) != 0 => return Err(fault.into()),
-                Code::Call(function) => {
+                Opcode::Fence(Side::Left) if pointer < first => return Err(Fault::OutsideTape.into()),
+                Opcode::Fence(Side::Right) if pointer >= end => return Err(Fault::OutsideTape.into()),
+                Opcode::Trap(test, fault) if register!(test) != 0 => return Err(fault.into()),
+                Opcode::Call(function) => {
                     self.returns.push(std::mem::replace(&mut next, self.bytecode.entries[function as usize]))
                 }
-                Code::Return => match self.returns.pop() {
+                Opcode::Return => match self.returns.pop() {
                     Some(place) => next = place,
                     None => return Ok(None),
                 },
-                Code::Poll(id, after) if flags[id as usize].load(Relaxed) != 0 => {
-                    (self.next, self.pointer) = (next, pointer);
-                    return Ok(Some((id as LoopId, after as usize)));
+                Opcode::Poll(id, after) if flags[id as usize].load(Relaxed) != 0 => {
+                    (self.next, self.after_loop, self.pointer) = (next, after as usize, pointer);
+                    return Ok(Some(id as LoopId));
                 }
-                Code::SkipUnless(..)
-                | Code::Enter(..)
-                | Code::Check { .. }
-                | Code::Fence(_)
-                | Code::Trap(..)
-                | Code::Poll(..) => {}
+                Opcode::SkipUnless(..)
+                | Opcode::Enter(..)
+                | Opcode::Check { .. }
+                | Opcode::Fence(_)
+                | Opcode::Trap(..)
+                | Opcode::Poll(..) => {}
             }
         }
     }

@@ -59,8 +59,10 @@ pub fn run(program: &Program, input: Option<Box<dyn Read>>) -> Result<(), Error>
         if io::stdin().is_terminal() { Box::new(SharedInput) } else { Box::new(io::empty()) }
     });
     let mut output = SharedOutput::default();
+    let mut memory = program.reference_memory()?;
     let timeline = Timeline::new(
         program,
+        &mut memory,
         Io::new(terminal::shared_streams(&mut input, &mut output), program.machine.hex),
     )?;
     let (source, frames) = (&program.source, &timeline.code.frames);

@@ -19,7 +19,7 @@ impl Target {
         view::storage(processor, self.storage, SHOWN_ELEMENTS)
     }
 
-    fn contents<'a>(&self, processor: &'a Processor) -> impl Iterator<Item = Option<u64>> + use<'a> {
+    fn contents<'a>(&self, processor: &'a Processor<'a>) -> impl Iterator<Item = Option<u64>> + use<'a> {
         let (first, stride, count) = match self.storage {
             Storage::Cell(cell) => (cell, 0, 1),
             Storage::Table { table, size, .. } => {

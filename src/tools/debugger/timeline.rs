@@ -22,19 +22,25 @@ struct Undo {
 
 pub struct Timeline<'a> {
     pub code: Code,
-    pub processor: Processor,
+    pub processor: Processor<'a>,
     pub visited: Visited,
     pub io: Io<'a>,
     history: VecDeque<Undo>,
 }
 
 impl<'a> Timeline<'a> {
-    pub fn new(program: &Program, io: Io<'a>) -> Result<Self, Error> {
+    pub fn new(program: &Program, memory: &'a mut [u8], io: Io<'a>) -> Result<Self, Error> {
         let mut code = program.faithful()?;
         code.commands = single_commands(&code.commands, program);
         let mut visited = Visited::default();
         visited.include(code.cells.saturating_sub(1) as i64);
-        Ok(Self { code, processor: Processor::new(program.machine)?, visited, io, history: VecDeque::new() })
+        Ok(Self {
+            code,
+            processor: Processor::new(program.machine, memory),
+            visited,
+            io,
+            history: VecDeque::new(),
+        })
     }
 
     /// `None` once the program has ended.

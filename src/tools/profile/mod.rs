@@ -49,8 +49,9 @@ pub fn measure<'a>(
     max_steps: Option<u64>,
 ) -> Result<(Profile<'a>, Result<(), Error>), Error> {
     let (code, source) = (program.spelled_out()?, &program.source);
+    let mut memory = program.reference_memory()?;
     let (mut processor, interrupt, mut output) =
-        (Processor::new(program.machine)?, Interrupt::catch()?, SharedOutput::default());
+        (Processor::new(program.machine, &mut memory), Interrupt::catch()?, SharedOutput::default());
     let mut io = Io::new(terminal::shared_streams(input, &mut output), program.machine.hex);
     let (by_line, loops, touched) = Default::default();
     let mut profile = Profile {

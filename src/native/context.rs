@@ -3,9 +3,10 @@
 #![allow(unsafe_code)]
 #![cfg_attr(not(any(has_jit, feature = "llvm")), allow(dead_code))]
 
-use super::{Io, Tape};
+use super::Tape;
 use crate::error::{Error, Fault};
 use crate::options::Machine;
+use crate::runtime::Io;
 
 /// A callback's answer when the run is over; the reason is in [`Context::failure`].
 pub const STOP: i64 = -2;

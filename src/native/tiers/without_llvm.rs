@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::LoopId;
 use crate::error::Error;
-use crate::ir::{Inst, Program};
+use crate::ir::{Inst, Module};
+use crate::native::context::Compiled;
 use crate::options::Machine;
-use crate::runtime::context::Compiled;
 
 pub enum Tiers {}
 
@@ -17,7 +17,7 @@ impl Tiers {
 
     pub fn register(
         &mut self,
-        _: &Arc<Program>,
+        _: &Arc<Module>,
         _: &Inst,
         _parent: Option<LoopId>,
         _promising: bool,
@@ -31,6 +31,10 @@ impl Tiers {
     }
 
     pub fn poll(&mut self, _: LoopId) -> Result<Option<Compiled>, Error> {
+        match *self {}
+    }
+
+    pub fn handovers(&self) -> u64 {
         match *self {}
     }
 

@@ -14,8 +14,8 @@ use crate::bf::Table;
 use crate::error::{Error, Fault};
 use crate::ir::schedule::Schedule;
 use crate::ir::{Body, Expr, Exprs, Inst, Jump, Offset, Side};
+use crate::native::context::STOP;
 use crate::options::{Eof, Machine};
-use crate::runtime::context::STOP;
 
 pub type Built<T> = Result<T, BuilderError>;
 

@@ -12,8 +12,8 @@ use crate::bf::Table;
 use crate::error::Fault;
 use crate::ir::schedule::Operand;
 use crate::ir::{Expr, Inst, Jump, Offset};
+use crate::native::context::{self, Context};
 use crate::options::Eof;
-use crate::runtime::context::{self, Context};
 
 impl Generator<'_> {
     pub(super) fn effect(&mut self, inst: &Inst) {

@@ -7,7 +7,7 @@ use dynasmrt::{DynasmApi, DynasmLabelApi};
 use super::Session;
 use super::assembler::{Ops, asm};
 use super::scans::has_avx2;
-use crate::runtime::context::{self, STOP};
+use crate::native::context::{self, STOP};
 
 /// Offsets into `code`.
 pub struct Stubs {

@@ -20,29 +20,14 @@ use std::sync::Arc;
 
 use memmap2::{Mmap, MmapMut};
 
+use super::guard::{self, Escape};
 use super::tiers::Tiers;
-use super::{Engine, RunOptions, Stats};
+use super::{Context, Tape};
 use crate::error::Error;
-use crate::ir::build::{self, Regions};
-use crate::ir::{self, Exprs};
-use crate::opt;
-use crate::options::{Machine, OptLevel};
-use crate::program::Program;
-use crate::runtime::guard::{self, Escape};
-use crate::runtime::{Context, Io, Streams, Tape};
-
-/// Up to this many commands a program is optimized whole, in a few milliseconds.
-const SMALL_PROGRAM: usize = 20_000;
-/// In a larger one, a loop of more commands than this is put off until it runs.
-const DEFERRED_LOOP: usize = 150;
-
-pub struct Jit;
-
-impl Engine for Jit {
-    fn run(&self, program: &Program, _: &RunOptions, streams: Streams) -> Result<Stats, Error> {
-        run(program, None, streams)
-    }
-}
+use crate::ir;
+use crate::opt::OnDemand;
+use crate::options::Machine;
+use crate::runtime::{Io, Streams};
 
 /// Machine code keeps this in `r15`. It starts with the context, so it can be passed as one.
 #[repr(C)]
@@ -58,18 +43,20 @@ struct Session<'a, 'p> {
     leave: usize,
     /// The address of each function, or 0 until it first runs. Never resized, since code points into it.
     functions: Vec<usize>,
-    regions: Regions<'p>,
+    source: OnDemand<'p>,
     machine: Machine,
-    level: OptLevel,
-    tiers: Option<Tiers>,
+    tiers: Option<&'p mut Tiers>,
     /// Code points at the texts and tables of its IR.
-    units: Vec<(Mmap, Arc<ir::Program>)>,
+    units: Vec<(Mmap, Arc<ir::Module>)>,
 }
 
-pub fn run(program: &Program, tiers: Option<Tiers>, streams: Streams) -> Result<Stats, Error> {
-    let (code, machine) = (program.marked()?, program.machine);
-    let inline_limit = if code.commands.len() <= SMALL_PROGRAM { usize::MAX } else { DEFERRED_LOOP };
-    let mut tape = Tape::new(machine, build::reach(code, machine))?;
+pub fn run<'p>(
+    source: OnDemand<'p>,
+    machine: Machine,
+    tiers: Option<&'p mut Tiers>,
+    streams: Streams,
+) -> Result<(), Error> {
+    let mut tape = Tape::new(machine, source.reach)?;
     // The process is about to end, and freeing everything would only delay that.
     let is_last_run = streams.standard;
     let stubs = stubs::assemble();
@@ -82,10 +69,9 @@ pub fn run(program: &Program, tiers: Option<Tiers>, streams: Streams) -> Result<
         last_argument: 0,
         call_host: stub(stubs.call_host),
         leave: stub(stubs.leave),
-        functions: vec![0; code.commands.len() / 2 + 1],
-        regions: Regions::new(code, machine, inline_limit),
+        functions: vec![0; source.capacity],
+        source,
         machine,
-        level: program.level,
         tiers,
         units: Vec::new(),
     };
@@ -103,7 +89,7 @@ pub fn run(program: &Program, tiers: Option<Tiers>, streams: Streams) -> Result<
     if is_last_run {
         std::mem::forget((session, tape));
     }
-    outcome.map(|()| Stats::default())
+    outcome
 }
 
 fn executable(code: &[u8]) -> Result<Mmap, Error> {
@@ -116,12 +102,13 @@ fn executable(code: &[u8]) -> Result<Mmap, Error> {
 
 impl Session<'_, '_> {
     fn compile(&mut self, region: usize) -> Result<usize, Error> {
-        let mut exprs = Exprs::new(self.machine.bits);
-        let mut insts = self.regions.build(region, &mut exprs);
-        opt::optimize_function(&mut insts, &mut exprs, region == 0, self.machine, self.level);
-        let unit = Arc::new(ir::Program { exprs, functions: vec![insts], reach: ir::Reach::default() });
-        let (code, entry) =
-            control::assemble(&unit, self.machine, self.functions.as_ptr() as usize, self.tiers.as_mut());
+        let unit = Arc::new(self.source.function(region));
+        let (code, entry) = control::assemble(
+            &unit,
+            self.machine,
+            self.functions.as_ptr() as usize,
+            self.tiers.as_deref_mut(),
+        );
         let memory = executable(&code)?;
         self.functions[region] = memory.as_ptr() as usize + entry;
         self.units.push((memory, unit));

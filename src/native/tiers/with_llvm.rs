@@ -6,12 +6,12 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
-use super::LoopId;
-use crate::backend::llvm::Compiler;
+use super::{LAST_REQUEST, LoopId};
 use crate::error::Error;
-use crate::ir::{self, Inst, Program};
+use crate::ir::{self, Inst, Module};
+use crate::native::context::Compiled;
+use crate::native::llvm::Compiler;
 use crate::options::Machine;
-use crate::runtime::context::Compiled;
 
 const MAX_LOOPS: usize = 1 << 9;
 const TICK: Duration = Duration::from_millis(4);
@@ -26,7 +26,7 @@ fn samples_to_pay_for(size: usize) -> usize {
 #[derive(Clone)]
 struct Job {
     id: LoopId,
-    program: Arc<Program>,
+    module: Arc<Module>,
     /// Finds the loop in `program`.
     address: usize,
 }
@@ -46,11 +46,13 @@ struct Candidate {
     state: State,
 }
 
-/// A flag that asks its loop to report.
+/// A flag that asks its loop for a sample.
 const RAISED: usize = 1;
+/// A flag that tells its loop to fetch its code.
+const COMPILED: usize = LAST_REQUEST;
 
 struct Signals {
-    /// For each loop 0, [`RAISED`], or the address of its compiled code.
+    /// For each loop 0, [`RAISED`], [`COMPILED`], or the address of its compiled code.
     flags: Vec<AtomicUsize>,
     in_use: AtomicUsize,
 }
@@ -95,7 +97,7 @@ impl Tiers {
     /// Makes a loop of `program` a candidate, if it is `promising` and can be one.
     pub fn register(
         &mut self,
-        program: &Arc<Program>,
+        module: &Arc<Module>,
         inst: &Inst,
         parent: Option<LoopId>,
         promising: bool,
@@ -111,7 +113,7 @@ impl Tiers {
         if self.worker.is_none() {
             self.worker = Some(self.start_worker()?);
         }
-        let job = Job { id, program: Arc::clone(program), address: std::ptr::from_ref(inst) as usize };
+        let job = Job { id, module: Arc::clone(module), address: std::ptr::from_ref(inst) as usize };
         self.candidates.push(Candidate { job, parent, size: effects.size, samples: 0, state: State::Cold });
         self.signals.in_use.store(id + 1, Relaxed);
         self.signals.flags[id].store(if self.forced { RAISED } else { 0 }, Relaxed);
@@ -134,18 +136,27 @@ impl Tiers {
             _ if self.forced => self.force(id)?,
             _ => self.sample(id),
         }
-        Ok(if let State::Ready(code) = self.candidates[id].state { Some(code) } else { None })
+        let State::Ready(code) = self.candidates[id].state else { return Ok(None) };
+        self.signals.flags[id].store(code.address(), Relaxed);
+        Ok(Some(code))
+    }
+
+    /// The loops that have been given their compiled code.
+    pub fn handovers(&self) -> u64 {
+        self.signals.flags.iter().filter(|flag| flag.load(Relaxed) > LAST_REQUEST).count() as u64
     }
 
     fn request(&mut self, id: LoopId) {
         self.candidates[id].state = State::Compiling;
         // If the thread has gone, the first tier just carries on.
-        let _ = self.worker.as_ref().map(|worker| worker.jobs.send(self.candidates[id].job.clone()));
+        if let Some(worker) = &self.worker {
+            let _ = worker.jobs.send(self.candidates[id].job.clone());
+        }
     }
 
     fn install(&mut self, id: LoopId, code: Compiled) {
         self.candidates[id].state = State::Ready(code);
-        self.signals.flags[id].store(code.address(), Relaxed);
+        self.signals.flags[id].store(COMPILED, Relaxed);
     }
 
     /// The first pass stays in the first tier, so that the loops inside get their turn too.
@@ -163,7 +174,9 @@ impl Tiers {
         // A loop that LLVM could not compile stays where it is.
         while let Some((done, code)) = self.worker.as_ref().and_then(|worker| worker.finished.try_recv().ok())
         {
-            code.into_iter().for_each(|code| self.install(done, code));
+            if let Ok(code) = code {
+                self.install(done, code);
+            }
         }
         self.signals.change_flags(RAISED, 0);
         let mut outermost = None;
@@ -178,7 +191,9 @@ impl Tiers {
             }
             next = candidate.parent;
         }
-        outermost.into_iter().for_each(|id| self.request(id));
+        if let Some(id) = outermost {
+            self.request(id);
+        }
     }
 }
 
@@ -210,8 +225,8 @@ fn work(machine: Machine, signals: &Signals, inbox: &Receiver<Job>, outbox: &Sen
                         (std::ptr::from_ref::<Inst>(inst) as usize == job.address).then(|| inst.clone()),
                     )
                 };
-                job.program.functions.iter().for_each(|insts| ir::walk(insts, &mut find));
-                let _ = outbox.send((job.id, compiler.compile(&[found], &job.program.exprs, machine)));
+                job.module.functions.iter().for_each(|insts| ir::walk(insts, &mut find));
+                let _ = outbox.send((job.id, compiler.compile(&[found], &job.module.exprs, machine)));
             }
             Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => return,

@@ -23,14 +23,13 @@ use inkwell::targets::{
     CodeModel, FileType, InitializationConfig, RelocMode, Target, TargetMachine, TargetTriple,
 };
 
-pub use engine::{Compiler, Llvm};
+pub use engine::{Compiler, run};
 
-use super::temperature;
 use super::toolchain::{self, Artifact};
+use crate::backend::temperature;
 use crate::error::{Error, Fault};
-use crate::opt::Functions;
-use crate::options::{Hex, OptLevel};
-use crate::program::Program;
+use crate::ir;
+use crate::options::{Hex, Machine, OptLevel};
 use crate::runtime::Geometry;
 use functions::{Host, Unit};
 
@@ -84,10 +83,10 @@ fn optimize(module: &Module, target: &TargetMachine, level: OptLevel) -> Result<
 
 fn stand_alone<'c>(
     context: &'c Context,
-    program: &Program,
+    ir: &ir::Module,
+    machine: Machine,
     target: &TargetMachine,
 ) -> Result<Module<'c>, Error> {
-    let (ir, machine) = (program.ir(Functions::Split)?, program.machine);
     let geometry = Geometry::new(machine, ir.reach);
     let message =
         |fault: Fault| format!("[{} x i8] c\"error: {fault}\\0A\\00\"", fault.to_string().len() + 9);
@@ -112,26 +111,28 @@ fn stand_alone<'c>(
     let module = context.create_module_from_ir(buffer).map_err(failed)?;
     set_target(&module, target);
     let unit =
-        Unit { functions: &ir.functions, exprs: &ir.exprs, cold: temperature::cold_functions(&ir), machine };
+        Unit { functions: &ir.functions, exprs: &ir.exprs, cold: temperature::cold_functions(ir), machine };
     functions::define(context, &module, &unit, Host::StandAlone)?;
     Ok(module)
 }
 
-pub fn text(program: &Program) -> Result<String, Error> {
-    let (context, target) = (new_context(), target_machine(None, ("", ""), program.level)?);
-    let module = stand_alone(&context, program, &target)?;
+pub fn text(ir: &ir::Module, machine: Machine, level: OptLevel) -> Result<String, Error> {
+    let (context, target) = (new_context(), target_machine(None, ("", ""), level)?);
+    let module = stand_alone(&context, ir, machine, &target)?;
     Ok(module.print_to_string().to_string())
 }
 
 pub fn build(
-    program: &Program,
+    ir: &ir::Module,
+    machine: Machine,
+    level: OptLevel,
     artifact: Artifact,
     triple: Option<&str>,
     output: &Path,
 ) -> Result<(), Error> {
-    let (context, target) = (new_context(), target_machine(triple, ("", ""), program.level)?);
-    let module = stand_alone(&context, program, &target)?;
-    optimize(&module, &target, program.level)?;
+    let (context, target) = (new_context(), target_machine(triple, ("", ""), level)?);
+    let module = stand_alone(&context, ir, machine, &target)?;
+    optimize(&module, &target, level)?;
     let kind = if artifact == Artifact::Asm { FileType::Assembly } else { FileType::Object };
     let buffer = target.write_to_memory_buffer(&module, kind).map_err(failed)?;
     let bytes = buffer.as_slice();

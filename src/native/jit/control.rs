@@ -9,11 +9,11 @@ use super::Session;
 use super::assembler::{Assembler, Ops, RAX, Reg, asm};
 use super::registers::{Registers, cells_to_pin};
 use super::scans::LongScan;
-use crate::backend::tiers::{LoopId, Tiers};
 use crate::ir::schedule::{Operand, Schedule, Temp};
-use crate::ir::{Body, Expr, Inst, Offset, Program};
+use crate::ir::{Body, Expr, Inst, Module, Offset};
+use crate::native::context;
+use crate::native::tiers::{LAST_REQUEST, LoopId, Tiers};
 use crate::options::Machine;
-use crate::runtime::context;
 
 const SMALL_BODY: usize = 16;
 const SMALL_NEST: usize = 40;
@@ -44,7 +44,7 @@ pub enum Cold<'a> {
 
 pub struct Generator<'a> {
     pub code: Assembler,
-    pub unit: &'a Arc<Program>,
+    pub unit: &'a Arc<Module>,
     pub registers: Registers,
     /// The cell whose being zero the flags show.
     pub flags_of: Option<Offset>,
@@ -66,7 +66,7 @@ pub struct Generator<'a> {
 
 /// The code, and the offset of its entry.
 pub fn assemble(
-    unit: &Arc<Program>,
+    unit: &Arc<Module>,
     machine: Machine,
     functions: usize,
     tiers: Option<&mut Tiers>,
@@ -274,7 +274,7 @@ impl<'a> Generator<'a> {
                 }
                 Cold::Poll { start, resume, after, id, pins } => {
                     let ready = self.label();
-                    asm!(self.code.ops; =>start; cmp rax, 1; ja =>ready; mov ecx, id as i32);
+                    asm!(self.code.ops; =>start; cmp rax, LAST_REQUEST as i32; ja =>ready; mov ecx, id as i32);
                     self.call_host(super::poll as _);
                     asm!(self.code.ops; test rax, rax; jz =>resume; =>ready);
                     pins.into_iter().for_each(|(reg, cell)| self.code.store(cell, reg));

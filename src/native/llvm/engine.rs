@@ -10,33 +10,23 @@ use inkwell::targets::TargetMachine;
 
 use super::functions::{self, Host, Unit};
 use super::{failed, new_context, optimize, set_target, target_machine};
-use crate::backend::{Engine, RunOptions, Stats, temperature};
+use crate::backend::temperature;
 use crate::error::Error;
-use crate::ir::{Exprs, Inst};
-use crate::opt::Functions;
+use crate::ir::{Exprs, Inst, Module};
+use crate::native::context::{self, Compiled};
+use crate::native::{Context, Tape};
 use crate::options::{Machine, OptLevel};
-use crate::program::Program;
-use crate::runtime::context::{self, Compiled};
-use crate::runtime::{Context, Io, Streams, Tape};
+use crate::runtime::{Io, Streams};
 
-pub struct Llvm;
-
-impl Engine for Llvm {
-    fn run(&self, program: &Program, _: &RunOptions, streams: Streams) -> Result<Stats, Error> {
-        let (ir, machine) = (program.ir(Functions::Split)?, program.machine);
-        let unit = Unit {
-            functions: &ir.functions,
-            exprs: &ir.exprs,
-            cold: temperature::cold_functions(&ir),
-            machine,
-        };
-        let mut compiler = Compiler::default();
-        let code = compiler.compile_unit(&unit, program.level)?;
-        let mut tape = Tape::new(machine, ir.reach)?;
-        let mut context = Context::new(&mut tape, machine, Io::new(streams, machine.hex));
-        code.run(context.origin, &mut context);
-        context.finish().map(|()| Stats::default())
-    }
+pub fn run(ir: &Module, machine: Machine, level: OptLevel, streams: Streams) -> Result<(), Error> {
+    let unit =
+        Unit { functions: &ir.functions, exprs: &ir.exprs, cold: temperature::cold_functions(ir), machine };
+    let mut compiler = Compiler::default();
+    let code = compiler.compile_unit(&unit, level)?;
+    let mut tape = Tape::new(machine, ir.reach)?;
+    let mut context = Context::new(&mut tape, machine, Io::new(streams, machine.hex));
+    code.run(context.origin, &mut context);
+    context.finish()
 }
 
 /// Owns all the code that it has compiled, which must not be run once it is dropped.

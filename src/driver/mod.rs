@@ -1,0 +1,155 @@
+//! Where a [`Program`] meets the system: reading its source, and giving each backend the form of it
+//! that it takes.
+
+mod emitting;
+mod reading;
+
+use std::fmt;
+use std::io::{Read, Write};
+
+use clap::ValueEnum;
+
+pub use emitting::Format;
+
+use crate::backend::reference::{self, Processor};
+use crate::error::Error;
+use crate::native;
+use crate::native::tiers::Tiers;
+use crate::native::toolchain::{self, Artifact};
+use crate::opt::Functions;
+use crate::program::Program;
+use crate::runtime::{Io, Streams};
+
+/// A way to run a program. All give the same output.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+#[non_exhaustive]
+pub enum Backend {
+    /// Starts in the quickest tier there is, and hands hot loops to LLVM.
+    #[default]
+    Auto,
+    /// Interprets the commands as written; the only one that counts steps.
+    Reference,
+    /// Interprets the optimized IR.
+    Interp,
+    /// Generates x86-64 machine code.
+    Jit,
+    /// Compiles with LLVM, and runs in this process.
+    Llvm,
+    /// Compiles with the system's C compiler, and runs the result.
+    C,
+}
+
+/// How to run a program. Start from [`RunOptions::default`] and assign fields.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct RunOptions {
+    /// What runs it.
+    pub backend: Backend,
+    /// Faults rather than take more steps than this. Needs [`Backend::Reference`].
+    pub max_steps: Option<u64>,
+    /// For testing: `auto` and `interp` hand every loop to LLVM at its second pass.
+    pub force_handover: bool,
+}
+
+/// What a run took.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Stats {
+    /// Commands executed, if the backend counts them.
+    pub steps: Option<u64>,
+    /// Loops that began in `auto` or `interp` and went on in LLVM's code.
+    pub handovers: u64,
+}
+
+fn no_llvm() -> Error {
+    Error::Unavailable("this bfx was built without LLVM; install LLVM 19 (on Debian or Ubuntu: llvm-19-dev \
+    libpolly-19-dev libzstd-dev zlib1g-dev libxml2-dev libffi-dev) and build it again with the default features".to_owned())
+}
+
+fn no_jit() -> Error {
+    Error::Unavailable("the JIT needs x86-64 Linux; use `--backend auto`".to_owned())
+}
+
+impl Backend {
+    /// Every backend, whether or not it can run here.
+    pub fn all() -> &'static [Self] {
+        Self::value_variants()
+    }
+
+    /// Says what is missing, if this build or this machine cannot run the backend.
+    pub fn availability(self) -> Result<(), Error> {
+        match self {
+            Self::Jit if !cfg!(has_jit) => Err(no_jit()),
+            Self::Llvm if !cfg!(feature = "llvm") => Err(no_llvm()),
+            Self::C => toolchain::compiler().map(drop),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl fmt::Display for Backend {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.to_possible_value().map_or(Ok(()), |value| f.pad(value.get_name()))
+    }
+}
+
+impl Program {
+    /// Runs the program to its end. Output is flushed even if it faults.
+    pub fn run(
+        &self,
+        options: &RunOptions,
+        mut input: impl Read,
+        mut output: impl Write,
+    ) -> Result<Stats, Error> {
+        self.run_on(
+            options,
+            Streams { input: &mut input, output: &mut output, interactive: false, standard: false },
+        )
+    }
+
+    pub(crate) fn run_on(&self, options: &RunOptions, streams: Streams) -> Result<Stats, Error> {
+        let (backend, machine) = (options.backend, self.machine);
+        if options.max_steps.is_some() && backend != Backend::Reference {
+            return Err(Error::Unavailable("only the reference backend counts steps".to_owned()));
+        }
+        if options.force_handover && !cfg!(feature = "llvm") {
+            return Err(no_llvm());
+        }
+        let mut tiers = None;
+        if backend == Backend::Auto || (backend == Backend::Interp && options.force_handover) {
+            tiers = Tiers::new(machine, options.force_handover, streams.standard);
+        }
+        let mut stats = Stats::default();
+        match backend {
+            Backend::Reference => {
+                let commands = &self.spelled_out()?.commands;
+                let (mut memory, mut io) = (self.reference_memory()?, Io::new(streams, machine.hex));
+                let max_steps = options.max_steps.unwrap_or(u64::MAX);
+                let outcome = Processor::new(machine, &mut memory).run(commands, max_steps, &mut io);
+                stats.steps = Some(io.finish(outcome)?);
+            }
+            #[cfg(has_jit)]
+            Backend::Auto | Backend::Jit => {
+                native::jit::run(self.on_demand()?, machine, tiers.as_mut(), streams)?
+            }
+            #[cfg(not(has_jit))]
+            Backend::Jit => return Err(no_jit()),
+            #[cfg(feature = "llvm")]
+            Backend::Llvm => native::llvm::run(&self.ir(Functions::Split)?, machine, self.level, streams)?,
+            #[cfg(not(feature = "llvm"))]
+            Backend::Llvm => return Err(no_llvm()),
+            Backend::C => native::executable::build_and_run(
+                |path| self.build(backend, Artifact::Exe, None, path),
+                streams,
+            )?,
+            _ => native::interpreted::run(self.ir(Functions::Whole)?, machine, tiers.as_mut(), streams)?,
+        }
+        stats.handovers = tiers.map_or(0, |tiers| tiers.handovers());
+        Ok(stats)
+    }
+
+    /// Memory for a [`Processor`] that is to run this program.
+    pub(crate) fn reference_memory(&self) -> Result<memmap2::MmapMut, Error> {
+        native::zeroed(reference::memory_needed(self.machine))
+    }
+}

@@ -1,0 +1,50 @@
+//! Runs the portable interpreter in mapped memory, handing loops to LLVM if there is a second tier.
+
+use std::sync::Arc;
+
+use super::tiers::Tiers;
+use super::{Context, Tape};
+use crate::backend::interp::Interpreter;
+use crate::error::Error;
+use crate::ir::Module;
+use crate::options::Machine;
+use crate::runtime::{Io, Streams};
+
+pub fn run(
+    module: Module,
+    machine: Machine,
+    mut tiers: Option<&mut Tiers>,
+    streams: Streams,
+) -> Result<(), Error> {
+    let module = Arc::new(module);
+    let mut tape = Tape::new(machine, module.reach)?;
+    let mut context = Context::new(&mut tape, machine, Io::new(streams, machine.hex));
+    let mut interpreter = Interpreter::new(&module, machine, &mut |inst, parent| {
+        // LLVM beats this tier on any loop, but a hand-over costs more than a short inner loop does.
+        let promising = parent.is_none() || inst.body().is_some_and(|body| body.effects.has_loop);
+        tiers.as_mut()?.register(&module, inst, parent, promising)
+    });
+    let outcome = match tiers {
+        None => interpreter.resume(tape.bytes(), &mut context.io, &[]).map(drop),
+        Some(tiers) => run_in_tiers(&mut interpreter, tape.bytes(), machine, tiers, &mut context),
+    };
+    context.answer(outcome.map(|()| 0));
+    context.finish()
+}
+
+fn run_in_tiers(
+    interpreter: &mut Interpreter,
+    memory: &mut [u8],
+    machine: Machine,
+    tiers: &mut Tiers,
+    context: &mut Context,
+) -> Result<(), Error> {
+    while let Some(id) = interpreter.resume(memory, &mut context.io, tiers.flags())? {
+        if let Some(code) = tiers.poll(id)? {
+            let (base, size) = (memory.as_mut_ptr() as usize, machine.bits.bytes());
+            let Some(address) = code.run(base + interpreter.pointer * size, context) else { break };
+            interpreter.leave_loop((address - base) / size);
+        }
+    }
+    Ok(())
+}

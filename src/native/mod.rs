@@ -1,0 +1,19 @@
+//! The backends that need an operating system: those that make machine code, and the system's compiler.
+
+pub mod c;
+mod context;
+pub mod executable;
+#[cfg(has_jit)]
+mod guard;
+pub mod interpreted;
+#[cfg(has_jit)]
+pub mod jit;
+#[cfg(feature = "llvm")]
+pub mod llvm;
+mod tape;
+pub mod tiers;
+pub mod toolchain;
+
+use context::Context;
+use tape::Tape;
+pub use tape::zeroed;
