@@ -43,6 +43,7 @@ mod opt;
 mod options;
 mod program;
 mod runtime;
+mod session;
 mod source;
 mod tools;
 

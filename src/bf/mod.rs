@@ -144,6 +144,10 @@ impl Frames {
         self.0.len()
     }
 
+    pub fn iter(&self) -> impl Iterator<Item = &Frame> {
+        self.0.iter()
+    }
+
     /// The frame `id` and its callers, innermost first.
     pub fn chain(&self, mut id: FrameId) -> impl Iterator<Item = (FrameId, Frame)> {
         std::iter::from_fn(move || {
@@ -161,7 +165,7 @@ impl Frames {
 
 impl Frame {
     pub fn name<'a>(&self, source: &'a Source) -> &'a str {
-        &source.text()[self.call.start as usize..self.call.end as usize]
+        source.slice(self.call)
     }
 }
 

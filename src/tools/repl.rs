@@ -2,12 +2,13 @@
 //! declarations; only the newest entry gives code, and that runs on the lasting tape.
 
 use super::terminal::{self, Entry, Interrupt, Prompt, SharedInput, SharedOutput};
-use super::view::{self, Visited};
+use super::view;
 use crate::backend::reference::Processor;
 use crate::bf::{Code, Symbol};
 use crate::codegen::SCRATCH_CELLS;
 use crate::diagnostic::Report;
 use crate::runtime::Io;
+use crate::session::Visited;
 use crate::{Error, Language, Options, Program, Source};
 
 /// Steps that an interrupted statement is given to finish, so that it does not leave a variable half moved.

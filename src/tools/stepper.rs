@@ -2,10 +2,11 @@
 //! and `!` resumes.
 
 use super::terminal::{self, Entry, Prompt, SharedInput, SharedOutput};
-use super::view::{self, Visited};
+use super::view;
 use crate::backend::reference::Processor;
 use crate::bf::{Command, Op};
 use crate::runtime::Io;
+use crate::session::Visited;
 use crate::source::excerpt;
 use crate::{Error, Language, Options, Program, Source};
 

@@ -5,27 +5,10 @@ use std::ops::RangeInclusive;
 use super::terminal;
 use crate::backend::reference::Processor;
 use crate::bf::{Storage, Symbol};
+use crate::session::Visited;
 use crate::source::{Source, printable};
 
 const SHOWN_ELEMENTS: u64 = 32;
-
-/// The cells that the pointer has been on.
-#[derive(Clone, Copy, Default)]
-pub struct Visited {
-    low: i64,
-    high: i64,
-}
-
-impl Visited {
-    #[inline]
-    pub fn include(&mut self, cell: i64) {
-        (self.low, self.high) = (self.low.min(cell), self.high.max(cell));
-    }
-
-    pub fn range(self) -> RangeInclusive<i64> {
-        self.low..=self.high
-    }
-}
 
 fn character(value: u64) -> Option<char> {
     u8::try_from(value).ok().filter(|byte| (b' '..=b'~').contains(byte)).map(char::from)

@@ -8,10 +8,10 @@ use std::fmt::Write;
 use std::io::Read;
 
 use super::terminal::{self, Interrupt, SharedOutput};
-use super::view::Visited;
 use crate::backend::reference::Processor;
 use crate::bf::{Code, Op, Origin};
 use crate::runtime::Io;
+use crate::session::Visited;
 use crate::source::{Source, excerpt};
 use crate::{Error, Fault, Program};
 

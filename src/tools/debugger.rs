@@ -1,21 +1,17 @@
-//! The source-level debugger: its commands, and what they print.
+//! The terminal's face of a debugging session: its commands, and what they print.
 
-mod motion;
-mod names;
-mod timeline;
-
-use std::collections::BTreeSet;
+use std::collections::HashMap;
 use std::io::{self, IsTerminal, Read};
 
 use super::terminal::{self, Entry, Interrupt, Prompt, SharedInput, SharedOutput};
 use super::view;
 use crate::diagnostic::{did_you_mean, quoted};
 use crate::runtime::Io;
+use crate::session::{Level, Motion, Session, Stop, Target, Unknown};
 use crate::source::excerpt;
 use crate::{Error, Program};
-use motion::{Motion, Place};
-use names::Watch;
-use timeline::Timeline;
+
+const SHOWN_ELEMENTS: u64 = 256;
 
 /// Each command's name, its short form, its argument and what it does.
 const COMMANDS: [[&str; 4]; 15] = [
@@ -37,18 +33,10 @@ const COMMANDS: [[&str; 4]; 15] = [
 ];
 
 struct Debugger<'a> {
-    program: &'a Program,
-    timeline: Timeline<'a>,
+    session: Session<'a>,
     interrupt: Interrupt,
-    /// The lines that give code, or call something that does.
-    lines_with_code: BTreeSet<usize>,
-    /// Each with its number, which it shares with the watchpoints.
-    breakpoints: Vec<(usize, usize)>,
-    watches: Vec<Watch>,
-    numbered: usize,
-    /// How many levels of the current place are shown: a call is stopped at before it is entered.
-    depth: usize,
-    has_started: bool,
+    /// What each watchpoint last showed, by its number.
+    watched: HashMap<usize, String>,
 }
 
 /// A mistake in a command, which is shown and then forgotten.
@@ -60,28 +48,9 @@ pub fn run(program: &Program, input: Option<Box<dyn Read>>) -> Result<(), Error>
     });
     let mut output = SharedOutput::default();
     let mut memory = program.reference_memory()?;
-    let timeline = Timeline::new(
-        program,
-        &mut memory,
-        Io::new(terminal::shared_streams(&mut input, &mut output), program.machine.hex),
-    )?;
-    let (source, frames) = (&program.source, &timeline.code.frames);
-    let written = timeline.code.commands.iter().map(|command| command.origin.offset);
-    let calls =
-        (1..=frames.len()).flat_map(|id| frames.chain(id as u32).take(1)).map(|(_, frame)| frame.call.start);
-    let lines_with_code = written.chain(calls).map(|offset| source.line_of(offset)).collect();
-    let (breakpoints, watches, interrupt) = (Vec::new(), Vec::new(), Interrupt::catch()?);
-    let mut debugger = Debugger {
-        program,
-        timeline,
-        interrupt,
-        lines_with_code,
-        breakpoints,
-        watches,
-        numbered: 0,
-        depth: 1,
-        has_started: false,
-    };
+    let io = Io::new(terminal::shared_streams(&mut input, &mut output), program.machine.hex);
+    let session = Session::new(program, &mut memory, io)?;
+    let mut debugger = Debugger { session, interrupt: Interrupt::catch()?, watched: HashMap::new() };
 
     debugger.show_place()?;
     let (mut prompt, mut last_motion) = (Prompt::new(), String::new());
@@ -95,7 +64,7 @@ pub fn run(program: &Program, input: Option<Box<dyn Read>>) -> Result<(), Error>
         let (word, argument) = line.trim().split_once(char::is_whitespace).unwrap_or((line.trim(), ""));
         let name =
             COMMANDS.iter().find(|command| command[..2].contains(&word)).map_or(word, |command| command[0]);
-        match (name, Motion::named(name)) {
+        match (name, motion_named(name)) {
             ("", _) => {}
             ("quit", _) => return Ok(()),
             (_, Some(motion)) => {
@@ -110,27 +79,42 @@ pub fn run(program: &Program, input: Option<Box<dyn Read>>) -> Result<(), Error>
     }
 }
 
+fn motion_named(name: &str) -> Option<Motion> {
+    Some(match name {
+        "continue" | "run" => Motion::Continue,
+        "step" => Motion::Step,
+        "next" => Motion::Next,
+        "stepi" => Motion::Command,
+        "reverse-step" => Motion::Back,
+        _ => return None,
+    })
+}
+
 fn number(argument: &str) -> Result<Option<usize>, Complaint> {
-    (!argument.is_empty())
-        .then(|| argument.parse().map_err(|_| format!("{} is not a number.", quoted(argument))))
-        .transpose()
+    if argument.is_empty() {
+        return Ok(None);
+    }
+    argument.parse().map(Some).map_err(|_| format!("{} is not a number.", quoted(argument)))
 }
 
 impl Debugger<'_> {
     /// Carries out a command that does not run the program.
     fn answer(&mut self, name: &str, argument: &str) -> Result<String, Complaint> {
-        let processor = &self.timeline.processor;
+        let processor = &self.session.timeline.processor;
         match name {
             "break" => self.add_breakpoint(number(argument.rsplit(':').next().unwrap_or(argument))?),
             "watch" => self.add_watch(argument),
-            "delete" => self.delete(number(argument)?),
-            "print" if argument.is_empty() && !self.timeline.code.symbols.is_empty() => {
+            "delete" => match self.session.delete(number(argument)?) {
+                0 => Err("No such breakpoint or watchpoint.".to_owned()),
+                count => Ok(format!("Deleted {count}.")),
+            },
+            "print" if argument.is_empty() && !self.session.timeline.code.symbols.is_empty() => {
                 Ok(self.variables().join("\n"))
             }
             "print" => {
-                self.find(argument).map(|target| format!("{} = {}", target.name, target.show(processor)))
+                self.find(argument).map(|target| format!("{} = {}", target.name, self.value_of(&target)))
             }
-            "tape" => Ok(view::tape(processor, self.timeline.visited)),
+            "tape" => Ok(view::tape(processor, self.session.timeline.visited)),
             "backtrace" => self.backtrace(),
             "list" => self.list(number(argument)?),
             "help" => {
@@ -147,37 +131,80 @@ impl Debugger<'_> {
         }
     }
 
-    fn current(&self) -> Option<Place> {
-        self.places().get(self.depth - 1).copied()
+    fn go(&mut self, motion: Motion, count: usize) -> Result<(), Error> {
+        self.interrupt.take();
+        for _ in 0..count {
+            let stops = self.session.go(motion, || self.interrupt.take())?;
+            for stop in &stops {
+                terminal::say(self.describe(stop))?;
+            }
+            if !stops.is_empty() || self.session.current().is_none() {
+                break;
+            }
+        }
+        self.show_place()
     }
 
-    fn add_breakpoint(&mut self, line: Option<usize>) -> Result<String, Complaint> {
-        let wanted = line.or(self.current().map(|place| place.line)).ok_or("Name a line to stop at.")?;
-        let line = *self
-            .lines_with_code
-            .range(wanted..)
-            .next()
-            .ok_or(format!("No code at or after line {wanted}."))?;
-        self.numbered += 1;
-        self.breakpoints.push((self.numbered, line));
-        Ok(format!("Breakpoint {} at {}:{line}", self.numbered, self.program.source.name()))
-    }
-
-    fn delete(&mut self, number: Option<usize>) -> Result<String, Complaint> {
-        let before = self.breakpoints.len() + self.watches.len();
-        self.breakpoints.retain(|breakpoint| number.is_some_and(|number| number != breakpoint.0));
-        self.watches.retain(|watch| number.is_some_and(|number| number != watch.number));
-        match before - self.breakpoints.len() - self.watches.len() {
-            0 => Err("No such breakpoint or watchpoint.".to_owned()),
-            count => Ok(format!("Deleted {count}.")),
+    fn describe(&mut self, stop: &Stop) -> String {
+        let file = self.session.program.source.name();
+        match stop {
+            Stop::Breakpoint(breakpoint) => {
+                format!("Breakpoint {}, {file}:{}", breakpoint.number, breakpoint.line)
+            }
+            Stop::Written => "Breakpoint in the source.".to_owned(),
+            Stop::Watch(change) => {
+                let new = self.value_of(&change.target);
+                let old = self.watched.insert(change.number, new.clone()).unwrap_or_default();
+                format!(
+                    "Watchpoint {}: {}\nOld value = {old}\nNew value = {new}",
+                    change.number, change.target.name
+                )
+            }
+            Stop::Interrupted => "Interrupted.".to_owned(),
+            Stop::Fault(fault) => {
+                format!("Fault at {file}:{}: {fault}", self.session.current().map_or(0, |level| level.line))
+            }
+            Stop::NoHistory => "No more history to go back through.".to_owned(),
         }
     }
 
+    fn find(&self, text: &str) -> Result<Target, Complaint> {
+        self.session.find(text).map_err(|Unknown { suggestion }| {
+            let help = suggestion.unwrap_or_else(|| "a cell is named by its number.".to_owned());
+            format!("Nothing here is called {}; {help}", quoted(text))
+        })
+    }
+
+    fn value_of(&self, target: &Target) -> String {
+        view::storage(&self.session.timeline.processor, target.storage, SHOWN_ELEMENTS)
+    }
+
+    fn variables(&self) -> Vec<String> {
+        view::variables(&self.session.timeline.processor, &self.session.symbols())
+    }
+
+    fn add_watch(&mut self, text: &str) -> Result<String, Complaint> {
+        let target = self.find(text)?;
+        let number = self.session.add_watch(target.clone());
+        self.watched.insert(number, self.value_of(&target));
+        Ok(format!("Watchpoint {number}: {}", target.name))
+    }
+
+    fn add_breakpoint(&mut self, line: Option<usize>) -> Result<String, Complaint> {
+        let wanted =
+            line.or(self.session.current().map(|level| level.line)).ok_or("Name a line to stop at.")?;
+        let added =
+            self.session.add_breakpoint(wanted).ok_or(format!("No code at or after line {wanted}."))?;
+        Ok(format!("Breakpoint {} at {}:{}", added.number, self.session.program.source.name(), added.line))
+    }
+
     fn backtrace(&self) -> Result<String, Complaint> {
-        let (source, places) = (&self.program.source, self.places());
-        let shown = places.get(..self.depth).ok_or("The program has ended.")?;
-        let row = |(level, place): (usize, &Place)| {
-            let frame = self.timeline.code.frames.chain(place.frame).next();
+        let (source, shown) = (&self.session.program.source, self.session.stack());
+        if shown.is_empty() {
+            return Err("The program has ended.".to_owned());
+        }
+        let row = |(level, place): (usize, &Level)| {
+            let frame = self.session.timeline.code.frames.chain(place.frame).next();
             let name = frame.map_or("(top level)".to_owned(), |(_, frame)| excerpt(frame.name(source), 40));
             format!("#{level}  {name} at {}:{}", source.name(), place.line)
         };
@@ -185,13 +212,14 @@ impl Debugger<'_> {
     }
 
     fn list(&self, around: Option<usize>) -> Result<String, Complaint> {
-        let (source, current) = (&self.program.source, self.current().map(|place| place.line));
+        let (source, current) =
+            (&self.session.program.source, self.session.current().map(|place| place.line));
         let centre = around.or(current).unwrap_or(1);
         if centre > source.line_count() {
             return Err(format!("The file has only {} lines.", source.line_count()));
         }
         let row = |line: usize| {
-            let has_breakpoint = self.breakpoints.iter().any(|breakpoint| breakpoint.1 == line);
+            let has_breakpoint = self.session.breakpoints.iter().any(|breakpoint| breakpoint.line == line);
             let mark = if Some(line) == current {
                 "=>"
             } else if has_breakpoint {
@@ -208,9 +236,8 @@ impl Debugger<'_> {
     }
 
     fn show_place(&mut self) -> Result<(), Error> {
-        self.timeline.io.flush()?;
-        match self.current() {
-            Some(place) => terminal::say(view::marked_line(&self.program.source, place.offset))?,
+        match self.session.current() {
+            Some(place) => terminal::say(view::marked_line(&self.session.program.source, place.offset))?,
             None => terminal::say("The program has ended.")?,
         }
         self.variables().iter().try_for_each(|line| terminal::say(format!("        {line}")))

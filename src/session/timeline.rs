@@ -1,17 +1,37 @@
 //! A run that can go backwards: the reference interpreter, with a record of what each command undid.
 
 use std::collections::VecDeque;
+use std::ops::RangeInclusive;
 
 use crate::backend::reference::Processor;
 use crate::bf::{Code, Command, Op, Origin, cleanup};
+use crate::error::Error;
+use crate::lang::Language;
+use crate::program::Program;
 use crate::runtime::Io;
-use crate::tools::view::Visited;
-use crate::{Error, Language, Program};
 
 /// Commands that can be undone.
 const HISTORY: usize = 1 << 21;
 /// In a program of more commands than this, a run such as `+++` is stepped as one.
 const SPLIT_RUNS: u64 = 1 << 22;
+
+/// The cells that the pointer has been on.
+#[derive(Clone, Copy, Default)]
+pub struct Visited {
+    pub low: i64,
+    pub high: i64,
+}
+
+impl Visited {
+    #[inline]
+    pub fn include(&mut self, cell: i64) {
+        (self.low, self.high) = (self.low.min(cell), self.high.max(cell));
+    }
+
+    pub fn range(self) -> RangeInclusive<i64> {
+        self.low..=self.high
+    }
+}
 
 struct Undo {
     next: u32,
@@ -56,7 +76,9 @@ impl<'a> Timeline<'a> {
     /// After a fault nothing has changed.
     pub fn forward(&mut self, op: Op) -> Result<(), Error> {
         let input = if op == Op::Input { self.io.read()? } else { None };
-        input.into_iter().for_each(|byte| self.io.unread(byte));
+        if let Some(byte) = input {
+            self.io.unread(byte);
+        }
         let Processor { next, pointer, .. } = self.processor;
         let undo = Undo { next: next as u32, pointer, cell: self.processor.get(pointer).unwrap_or(0), input };
         self.processor.execute(op, &mut self.io)?;
@@ -74,7 +96,9 @@ impl<'a> Timeline<'a> {
             (self.processor.next, self.processor.pointer) = (undo.next as usize, undo.pointer);
             // Outside the tape there was nothing to change.
             let _ = self.processor.set(undo.pointer, undo.cell);
-            undo.input.into_iter().for_each(|byte| self.io.unread(byte));
+            if let Some(byte) = undo.input {
+                self.io.unread(byte);
+            }
         }
     }
 }
