@@ -10,6 +10,7 @@ mod docs;
 mod emitted_brainfuck;
 mod failures;
 mod harness;
+mod layers;
 mod limits;
 mod repl;
 mod source_files;
