@@ -109,6 +109,52 @@ pub struct Options {
     pub hex: Option<Hex>,
     /// How hard the optimizer works.
     pub opt_level: OptLevel,
+    /// For testing: the sizes at which large programs are nested, put off, cut up and left cold all
+    /// shrink to about this, so that small programs cross them. Behaviour stays the same.
+    pub shrink_thresholds: Option<u16>,
+}
+
+/// Levels of blocks in one function of the IR. C99 promises 127, and passes may add one or two.
+pub(crate) const MAX_NESTING: usize = 60;
+
+/// The sizes past which a program is treated as large.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Thresholds {
+    /// A body deeper than this becomes a function.
+    pub nesting: usize,
+    /// Up to this many commands the JIT optimizes a program whole, in a few milliseconds.
+    pub eager_commands: usize,
+    /// In a larger one, a loop of more commands than this is put off until it runs.
+    pub deferred_loop: usize,
+    /// IR smaller than this goes to C and LLVM in one piece.
+    pub unsplit_size: usize,
+    /// The size of a piece otherwise; at least 2.
+    pub piece: usize,
+    /// The amount of IR that C and LLVM always optimize.
+    pub hot_size: usize,
+}
+
+impl Thresholds {
+    pub fn new(options: &Options) -> Self {
+        match options.shrink_thresholds.map(usize::from) {
+            None => Self {
+                nesting: MAX_NESTING,
+                eager_commands: 20_000,
+                deferred_loop: 150,
+                unsplit_size: 1500,
+                piece: 400,
+                hot_size: 4000,
+            },
+            Some(size) => Self {
+                nesting: size.clamp(1, MAX_NESTING),
+                eager_commands: 0,
+                deferred_loop: size,
+                unsplit_size: 0,
+                piece: size.max(2),
+                hot_size: 4 * size,
+            },
+        }
+    }
 }
 
 /// Cells on each side of the start of a tape whose size was not chosen.

@@ -10,7 +10,7 @@ use crate::error::Error;
 use crate::ir;
 use crate::lang::{Expansion, Language, Request};
 use crate::opt::{self, Functions};
-use crate::options::{CellBits, Eof, Extent, Machine, OPEN_TAPE_CELLS, OptLevel, Options};
+use crate::options::{CellBits, Eof, Extent, Machine, OPEN_TAPE_CELLS, OptLevel, Options, Thresholds};
 use crate::source::{Source, Span};
 
 /// A program without errors, ready to be run or emitted.
@@ -20,6 +20,7 @@ pub struct Program {
     pub(crate) language: Language,
     pub(crate) machine: Machine,
     pub(crate) level: OptLevel,
+    thresholds: Thresholds,
     warnings: Diagnostics,
     routine: Option<codegen::Routine>,
     /// For a routine, its marked computations.
@@ -86,7 +87,17 @@ impl Program {
             return Err(Error::Rejected(warnings));
         }
         let (machine, level) = (Machine::new(language, options), options.opt_level);
-        Ok(Self { source, language, machine, level, warnings, routine, code, generated: OnceLock::new() })
+        Ok(Self {
+            source,
+            language,
+            machine,
+            level,
+            thresholds: Thresholds::new(options),
+            warnings,
+            routine,
+            code,
+            generated: OnceLock::new(),
+        })
     }
 
     /// The warnings that compiling gave. [`check`] looks for more.
@@ -161,12 +172,14 @@ impl Program {
 
     #[cfg_attr(not(has_jit), allow(dead_code))]
     pub(crate) fn on_demand(&self) -> Result<opt::OnDemand<'_>, Error> {
-        Ok(opt::OnDemand::new(self.marked()?, self.machine, self.level))
+        Ok(opt::OnDemand::new(self.marked()?, self.recipe()))
     }
 
     pub(crate) fn ir(&self, functions: Functions) -> Result<ir::Module, Error> {
-        let mut program = ir::build::whole(self.marked()?, self.machine);
-        opt::optimize(&mut program, self.machine, self.level, functions);
-        Ok(program)
+        Ok(opt::module(self.marked()?, self.recipe(), functions))
+    }
+
+    fn recipe(&self) -> opt::Recipe {
+        opt::Recipe { machine: self.machine, level: self.level, thresholds: self.thresholds }
     }
 }

@@ -5,4 +5,3 @@ pub mod c;
 pub mod interp;
 pub mod reference;
 pub mod scan;
-pub mod temperature;

@@ -131,6 +131,9 @@ pub struct Settings {
     /// How hard to optimize
     #[arg(short = 'O', value_name = "LEVEL", default_value = "3", overrides_with = "level")]
     level: OptLevel,
+    /// For testing: treat programs as large from about this size
+    #[arg(long, value_name = "N", hide_short_help = true)]
+    shrink_thresholds: Option<u16>,
 }
 
 fn hex(lower: bool, upper: bool) -> Option<Hex> {
@@ -140,7 +143,14 @@ fn hex(lower: bool, upper: bool) -> Option<Hex> {
 impl Settings {
     pub fn options(&self) -> Options {
         let hex = hex(self.hex, self.hex_upper);
-        Options { cell_bits: self.cell_bits, eof: self.eof, tape: self.tape, hex, opt_level: self.level }
+        Options {
+            cell_bits: self.cell_bits,
+            eof: self.eof,
+            tape: self.tape,
+            hex,
+            opt_level: self.level,
+            shrink_thresholds: self.shrink_thresholds,
+        }
     }
 }
 

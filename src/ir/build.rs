@@ -5,13 +5,11 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::{Assignments, BinaryOp, Body, Expr, Exprs, Inst, Jump, Module, Offset, Reach};
+use super::{Assignments, BinaryOp, Body, Expr, Exprs, Function, Inst, Jump, Module, Offset, Reach};
 use crate::bf::{Argument, Code, Computation, Extended, Formula, Op, Operand, Outcomes, Table};
 use crate::error::Fault;
 use crate::options::{Extent, Machine, OPEN_TAPE_CELLS};
 
-/// C99 promises 127 levels of blocks, and passes may add one or two.
-pub const MAX_DEPTH: usize = 60;
 /// Keeps a displacement in bytes well within 32 bits.
 const MAX_OFFSET: Offset = 1 << 20;
 const MAX_RUN_CELLS: usize = 16;
@@ -21,16 +19,18 @@ pub struct Regions<'a> {
     code: &'a Code,
     machine: Machine,
     ranges: Vec<Range<usize>>,
+    nesting: usize,
     /// A loop with more commands than this gets a function for its body.
     inline_limit: usize,
 }
 
-pub fn whole(code: &Code, machine: Machine) -> Module {
-    let mut regions = Regions::new(code, machine, usize::MAX);
+pub fn whole(code: &Code, machine: Machine, nesting: usize) -> Module {
+    let mut regions = Regions::new(code, machine, nesting, usize::MAX);
     let mut module =
         Module { exprs: Exprs::new(machine.bits), functions: Vec::new(), reach: reach(code, machine) };
     while module.functions.len() < regions.len() {
-        module.functions.push(regions.build(module.functions.len(), &mut module.exprs));
+        let insts = regions.build(module.functions.len(), &mut module.exprs);
+        module.functions.push(Function::new(insts));
     }
     module
 }
@@ -58,8 +58,14 @@ fn last_index(table: Table, machine: Machine) -> u64 {
 }
 
 impl<'a> Regions<'a> {
-    pub fn new(code: &'a Code, machine: Machine, inline_limit: usize) -> Self {
-        Self { code, machine, ranges: std::iter::once(0..code.commands.len()).collect(), inline_limit }
+    pub fn new(code: &'a Code, machine: Machine, nesting: usize, inline_limit: usize) -> Self {
+        Self {
+            code,
+            machine,
+            ranges: std::iter::once(0..code.commands.len()).collect(),
+            nesting,
+            inline_limit,
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -103,8 +109,8 @@ impl<'s, 'a> Sequence<'s, 'a> {
                 Op::Move(distance) => self.travel(distance),
                 Op::Open(close) => {
                     // A loop that is nearly all of its parent would gain nothing by waiting.
-                    let length = close as usize - next;
-                    let is_put_off = length > self.regions.inline_limit && length + 32 < range.len();
+                    let (length, limit) = (close as usize - next, self.regions.inline_limit);
+                    let is_put_off = length > limit && length + limit / 5 < range.len();
                     self.looped(next..close as usize, depth, is_put_off);
                     next = close as usize + 1;
                 }
@@ -195,7 +201,7 @@ impl<'s, 'a> Sequence<'s, 'a> {
         self.flush();
         let cell = self.offset;
         let mut inner = Sequence::new(self.regions, self.exprs, cell);
-        let insts = if depth + 1 < MAX_DEPTH && !is_put_off {
+        let insts = if depth + 1 < inner.regions.nesting && !is_put_off {
             inner.block(body, depth + 1, Some(cell))
         } else {
             inner.rebase(0);

@@ -16,7 +16,7 @@ pub enum Written {
     ConstantOrKept(Expr),
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Effects {
     /// The pointer may end elsewhere than it began.
     pub moves: bool,
@@ -134,15 +134,15 @@ impl Effects {
                 self.has_loop = true;
                 self.write(cell, Written::Constant(Expr::ZERO));
             }
-            Inst::Jump(..) | Inst::Swap => self.lose_pointer(),
+            Inst::Jump(..) | Inst::Return(_) => self.lose_pointer(),
             Inst::Call(_) => {
                 self.lose_pointer();
                 self.calls = true;
             }
             Inst::Output(_)
             | Inst::Write { .. }
-            | Inst::Mark
-            | Inst::Carry(_)
+            | Inst::Remember(_)
+            | Inst::Let(..)
             | Inst::Check { .. }
             | Inst::Fence(_)
             | Inst::Trap { .. } => {}

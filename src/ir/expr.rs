@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
 
-use super::Offset;
+use super::{Local, Offset, Role};
 use crate::options::CellBits;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -38,8 +38,7 @@ pub type Terms = SmallVec<[(Expr, u64); 2]>;
 pub enum Node {
     Constant(u64),
     Cell(Offset),
-    /// The value of the last [`Inst::Carry`](super::Inst::Carry).
-    Carried,
+    Local(Local),
     Sum(u64, Terms),
     Binary(BinaryOp, Expr, Expr),
     /// 0 or 1.
@@ -90,13 +89,14 @@ pub struct Exprs {
     summaries: Vec<Summary>,
     /// Spares most cells a search of `nodes`.
     recent_cells: [(Offset, Expr); 64],
+    locals: u32,
     pub tables: IndexSet<Vec<u64>, FxBuildHasher>,
 }
 
 impl Node {
     pub fn each_child(&self, mut visit: impl FnMut(Expr)) {
         match *self {
-            Self::Constant(_) | Self::Cell(_) | Self::Carried => {}
+            Self::Constant(_) | Self::Cell(_) | Self::Local(_) => {}
             Self::Sum(_, ref terms) => terms.iter().for_each(|term| visit(term.0)),
             Self::Binary(_, left, right) => [left, right].into_iter().for_each(visit),
             Self::NonZero(inner) | Self::Lookup(_, inner) => visit(inner),
@@ -108,7 +108,7 @@ impl Node {
 impl Exprs {
     pub fn new(bits: CellBits) -> Self {
         let (nodes, summaries, tables) = Default::default();
-        Self { bits, nodes, summaries, tables, recent_cells: [(0, Expr::ZERO); 64] }
+        Self { bits, nodes, summaries, tables, locals: 0, recent_cells: [(0, Expr::ZERO); 64] }
     }
 
     pub(super) fn intern(&mut self, node: Node) -> Expr {
@@ -144,7 +144,7 @@ impl Exprs {
                 let (taken, other) = (self.range(taken), self.range(other));
                 (taken.0.min(other.0), taken.1.max(other.1))
             }
-            Node::Cell(_) | Node::Carried | Node::Binary(BinaryOp::Multiply, ..) | Node::Lookup(..) => {
+            Node::Cell(_) | Node::Local(_) | Node::Binary(BinaryOp::Multiply, ..) | Node::Lookup(..) => {
                 anything
             }
         }
@@ -234,8 +234,13 @@ impl Exprs {
         self.recent_cells[slot].1
     }
 
-    pub fn carried(&mut self) -> Expr {
-        self.intern(Node::Carried)
+    pub fn new_local(&mut self, role: Role) -> Local {
+        self.locals += 1;
+        Local { role, number: self.locals }
+    }
+
+    pub fn local(&mut self, local: Local) -> Expr {
+        self.intern(Node::Local(local))
     }
 
     /// `constant` plus each expression times its factor.

@@ -2,12 +2,13 @@
 //!
 //! The pointer moves only where it must, so a body without a move is *balanced*. Reading or writing
 //! a little outside the tape is harmless, because every tape has margins; only [`Inst::Check`] and
-//! [`Inst::Fence`] fault. Nesting is at most [`build::MAX_DEPTH`] in one function, so passes recurse.
+//! [`Inst::Fence`] fault. Nesting is at most [`MAX_NESTING`](crate::options::MAX_NESTING) in one function, so passes recurse.
 
 mod assignments;
 pub mod build;
 mod effects;
 mod expr;
+mod locals;
 mod print;
 mod rewrite;
 pub mod schedule;
@@ -16,6 +17,7 @@ mod verify;
 pub use assignments::Assignments;
 pub use effects::{Effects, Written};
 pub use expr::{BinaryOp, Expr, Exprs, Node};
+pub use locals::{Local, Role, lifetimes};
 
 use crate::bf::Table;
 use crate::error::Fault;
@@ -49,12 +51,12 @@ pub enum Inst {
         cell: Offset,
         stride: Offset,
     },
-    /// Remembers the pointer.
-    Mark,
-    /// Exchanges the pointer with the remembered one.
-    Swap,
-    /// Remembers a value, as [`Node::Carried`], for the rest of this block.
-    Carry(Expr),
+    /// Defines a local as this value.
+    Let(Local, Expr),
+    /// Defines a local as where the pointer is.
+    Remember(Local),
+    /// Moves the pointer to where it was remembered.
+    Return(Local),
     Load {
         cell: Offset,
         table: Table,
@@ -106,6 +108,11 @@ impl Body {
     pub fn new(insts: Vec<Inst>, exprs: &Exprs) -> Box<Self> {
         Box::new(Self { effects: Effects::of(&insts, exprs), insts })
     }
+
+    /// Must follow any change to the instructions that could show in the summary.
+    pub fn summarize(&mut self, exprs: &Exprs) {
+        self.effects = Effects::of(&self.insts, exprs);
+    }
 }
 
 impl Inst {
@@ -128,6 +135,7 @@ impl Inst {
         match self {
             Self::Assign(assignments) => assignments.len(),
             Self::Scan { .. } => 4,
+            Self::Remember(_) | Self::Return(_) | Self::Fence(_) => 0,
             _ => 1 + self.body().map_or(0, |body| body.effects.size),
         }
     }
@@ -137,7 +145,7 @@ impl Inst {
         match *self {
             Self::Assign(ref assignments) => assignments.iter().for_each(|&(_, value)| visit(value)),
             Self::Jump(_, expr)
-            | Self::Carry(expr)
+            | Self::Let(_, expr)
             | Self::Output(expr)
             | Self::Write { base: expr, .. }
             | Self::If { test: expr, .. }
@@ -169,9 +177,22 @@ pub struct Reach {
 }
 
 #[derive(Debug)]
+pub struct Function {
+    pub insts: Vec<Inst>,
+    /// Not worth a C compiler's or LLVM's time to optimize.
+    pub is_cold: bool,
+}
+
+impl Function {
+    pub fn new(insts: Vec<Inst>) -> Self {
+        Self { insts, is_cold: false }
+    }
+}
+
+#[derive(Debug)]
 pub struct Module {
     pub exprs: Exprs,
     /// The first is where the program starts.
-    pub functions: Vec<Vec<Inst>>,
+    pub functions: Vec<Function>,
     pub reach: Reach,
 }

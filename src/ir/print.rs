@@ -10,9 +10,9 @@ impl Display for Module {
             let values: Vec<_> = table.iter().map(|&value| self.exprs.bits.signed(value)).collect();
             writeln!(f, "table{index} = {values:?}")?;
         }
-        for (index, insts) in self.functions.iter().enumerate() {
-            writeln!(f, "function {index} {{")?;
-            block(f, insts, &self.exprs, 1)?;
+        for (index, function) in self.functions.iter().enumerate() {
+            writeln!(f, "{}function {index} {{", if function.is_cold { "cold " } else { "" })?;
+            block(f, &function.insts, &self.exprs, 1)?;
             writeln!(f, "}}")?;
         }
         Ok(())
@@ -52,9 +52,9 @@ fn line(inst: &Inst, exprs: &Exprs) -> String {
         Inst::Loop { cell, .. } => format!("while [{cell}]"),
         Inst::If { test, .. } => format!("if {}", show(test)),
         Inst::Scan { cell, stride } => format!("scan [{cell}] by {stride}"),
-        Inst::Carry(value) => format!("carried = {}", show(value)),
-        Inst::Mark => "mark".to_owned(),
-        Inst::Swap => "swap with mark".to_owned(),
+        Inst::Let(local, value) => format!("let {local} = {}", show(value)),
+        Inst::Remember(mark) => format!("let {mark} = here"),
+        Inst::Return(mark) => format!("return to {mark}"),
         Inst::Load { cell, table, index } => {
             format!("[{cell}] = [{} + {} * ({})]", table.first, table.stride, show(index))
         }
@@ -73,7 +73,7 @@ fn text(expr: Expr, exprs: &Exprs) -> String {
     let show = |expr| text(expr, exprs);
     match *exprs.node(expr) {
         Node::Constant(value) => value.to_string(),
-        Node::Carried => "carried".to_owned(),
+        Node::Local(local) => local.to_string(),
         Node::Cell(cell) => format!("[{cell}]"),
         Node::Sum(constant, ref terms) => {
             let mut sum = String::new();

@@ -76,7 +76,7 @@ impl Exprs {
             new
         };
         let node = match self.node(expr).clone() {
-            Node::Constant(_) | Node::Cell(_) | Node::Carried => return expr,
+            Node::Constant(_) | Node::Cell(_) | Node::Local(_) => return expr,
             Node::Sum(constant, mut terms) => {
                 terms.iter_mut().for_each(|term| term.0 = child(self, term.0));
                 Node::Sum(constant, terms)

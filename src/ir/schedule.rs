@@ -3,7 +3,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Assignments, BinaryOp, Expr, Exprs, Node, Offset};
+use super::{Assignments, BinaryOp, Expr, Exprs, Local, Node, Offset};
 
 /// Numbered from 0 in the order defined.
 pub type Temp = usize;
@@ -17,7 +17,7 @@ pub enum Operand {
 #[derive(Clone, Copy, Debug)]
 pub enum Operation {
     Load(Offset),
-    Carried,
+    Local(Local),
     /// `base + term * factor`
     AddMultiple {
         base: Operand,
@@ -53,7 +53,7 @@ impl Step {
         use Operation::*;
         let unused = Operand::Constant(0);
         let operands = match *self {
-            Self::Define(_, Load(_) | Carried) => return,
+            Self::Define(_, Load(_) | Local(_)) => return,
             Self::Set(_, only)
             | Self::Add { term: only, .. }
             | Self::Define(_, NonZero(only) | Lookup(_, only)) => [only, unused, unused],
@@ -163,7 +163,7 @@ impl Schedule {
                 self.computed.push((expr, total));
                 return total;
             }
-            Node::Carried => Operation::Carried,
+            Node::Local(local) => Operation::Local(local),
             Node::Cell(cell) => Operation::Load(cell),
             Node::Binary(op, left, right) => Operation::Binary {
                 op,

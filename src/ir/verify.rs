@@ -1,82 +1,155 @@
-//! Checks what the passes and the backends assume of the IR. It runs after each pass wherever debug
-//! assertions are on.
+//! Checks what the passes and the backends assume of the IR. Wherever debug assertions are on it runs
+//! after each pass, on each function that is built on demand, and on each loop that is handed over.
 
-use super::build::MAX_DEPTH;
-use super::{Effects, Exprs, Inst, Node};
+use rustc_hash::FxHashSet;
 
-impl Exprs {
-    /// The first broken rule of a function, if any.
-    pub fn verify(&self, insts: &[Inst]) -> Result<(), &'static str> {
-        self.verify_block(insts, 0)
-    }
+use super::{Effects, Expr, Exprs, Inst, Local, Module, Node, Role};
+use crate::options::MAX_NESTING;
 
-    fn verify_block(&self, insts: &[Inst], depth: usize) -> Result<(), &'static str> {
-        require(depth <= MAX_DEPTH + 2, "nesting is bounded")?;
-        let mut marked = false;
-        for inst in insts {
-            match inst {
-                Inst::Assign(assignments) => {
-                    let is_first = |(at, entry): (usize, &(_, _))| {
-                        assignments[..at].iter().all(|other| other.0 != entry.0)
-                    };
-                    require(
-                        assignments.iter().enumerate().all(is_first),
-                        "an assignment names each cell once",
-                    )?;
-                }
-                Inst::Scan { stride, .. } => require(*stride != 0, "a scan moves")?,
-                Inst::Check { low, high } => require(low <= high, "a check has cells")?,
-                Inst::Mark => marked = true,
-                Inst::Swap => require(marked, "a swap follows a mark in its own block")?,
-                _ => {}
-            }
-            let mut in_range = true;
-            inst.each_expr(|expr| {
-                self.each_node(expr, &mut |node| match *node {
-                    Node::Lookup(table, index) => {
-                        in_range &= self.range(index).1 < self.tables[table].len() as u64
-                    }
-                    Node::Constant(value) | Node::Sum(value, _) => in_range &= value <= self.bits.mask(),
-                    _ => {}
-                });
-            });
-            require(in_range, "constants fit a cell, and indexes their table")?;
-            if let Some(body) = inst.body() {
-                let actual = Effects::of(&body.insts, self);
-                require(body.effects.moves || !actual.moves, "a balanced body does not move")?;
-                let is_listed = |entry: &(_, _)| body.effects.written(entry.0).is_some();
-                let covered = body.effects.writes_any
-                    || body.effects.writes_from.is_some()
-                    || actual.cells.iter().all(is_listed);
-                require(covered, "a summary lists what its body writes")?;
-                self.verify_block(&body.insts, depth + 1)?;
-            }
-        }
-        Ok(())
+/// The rule that is broken.
+type Verdict = Result<(), &'static str>;
+
+impl Module {
+    /// Checks `insts` as a whole function of this module. `callable` is how many functions there are.
+    pub fn verify(&self, insts: &[Inst], callable: usize) -> Verdict {
+        Verifier { exprs: &self.exprs, callable, in_scope: FxHashSet::default() }.block(insts, 0)
     }
 }
 
-fn require(holds: bool, rule: &'static str) -> Result<(), &'static str> {
+struct Verifier<'a> {
+    exprs: &'a Exprs,
+    callable: usize,
+    in_scope: FxHashSet<Local>,
+}
+
+impl Verifier<'_> {
+    fn block(&mut self, insts: &[Inst], depth: usize) -> Verdict {
+        require(depth <= MAX_NESTING + 2, "nesting is bounded")?;
+        for inst in insts {
+            self.inst(inst)?;
+            if let Some(body) = inst.body() {
+                self.block(&body.insts, depth + 1)?;
+                require(
+                    body.effects == Effects::of(&body.insts, self.exprs),
+                    "a summary is that of its body",
+                )?;
+            }
+        }
+        for local in insts.iter().filter_map(Inst::defined_local) {
+            self.in_scope.remove(&local);
+        }
+        Ok(())
+    }
+
+    fn inst(&mut self, inst: &Inst) -> Verdict {
+        let mut verdict = Ok(());
+        inst.each_expr(|expr| verdict = verdict.and(self.expr(expr)));
+        verdict?;
+        match *inst {
+            Inst::Assign(ref assignments) => {
+                let targets: FxHashSet<_> = assignments.iter().map(|entry| entry.0).collect();
+                require(targets.len() == assignments.len(), "an assignment names each cell once")
+            }
+            Inst::Scan { stride, .. } => require(stride != 0, "a scan moves"),
+            Inst::Check { low, high } => require(low <= high, "a check has cells"),
+            Inst::Write { ref text, .. } => require(!text.is_empty(), "a text has bytes"),
+            Inst::Let(local, _) => self.define(local, Role::Count),
+            Inst::Remember(local) => self.define(local, Role::Mark),
+            Inst::Return(local) => self.use_of(local, Role::Mark),
+            Inst::Call(function) => require((1..self.callable).contains(&function), "a call has a function"),
+            _ => Ok(()),
+        }
+    }
+
+    fn define(&mut self, local: Local, role: Role) -> Verdict {
+        require(local.role == role, "values and pointers do not mix")?;
+        require(self.in_scope.insert(local), "a local is defined once")
+    }
+
+    fn use_of(&self, local: Local, role: Role) -> Verdict {
+        require(local.role == role, "values and pointers do not mix")?;
+        require(self.in_scope.contains(&local), "a local is defined before its use, in the same function")
+    }
+
+    fn expr(&self, expr: Expr) -> Verdict {
+        let (exprs, mut verdict) = (self.exprs, Ok(()));
+        exprs.each_node(expr, &mut |node| {
+            verdict = verdict.and(match *node {
+                Node::Local(local) => self.use_of(local, Role::Count),
+                Node::Lookup(table, index) => require(
+                    exprs.range(index).1 < exprs.tables[table].len() as u64,
+                    "an index fits its lookup",
+                ),
+                Node::Constant(value) | Node::Sum(value, _) => {
+                    require(value <= exprs.bits.mask(), "a constant fits a cell")
+                }
+                _ => Ok(()),
+            });
+        });
+        verdict
+    }
+}
+
+fn require(holds: bool, rule: &'static str) -> Verdict {
     if holds { Ok(()) } else { Err(rule) }
 }
 
 #[cfg(test)]
 mod tests {
-    use crate::ir::{Body, Exprs, Inst};
+    use crate::ir::{Assignments, Body, Expr, Exprs, Inst, Module, Role};
     use crate::options::CellBits;
 
-    #[test]
-    fn rejects_broken_functions() {
-        let exprs = Exprs::new(CellBits::B8);
-        assert!(exprs.verify(&[Inst::Mark, Inst::Swap]).is_ok());
-        assert!(exprs.verify(&[Inst::Swap]).is_err());
-        assert!(exprs.verify(&[Inst::Scan { cell: 0, stride: 0 }]).is_err());
+    const UNDEFINED: Result<(), &str> = Err("a local is defined before its use, in the same function");
 
-        let mut stale = Body::new(Vec::new(), &exprs);
-        stale.insts.push(Inst::Move(1));
+    fn module() -> Module {
+        Module { exprs: Exprs::new(CellBits::B8), functions: Vec::new(), reach: Default::default() }
+    }
+
+    fn inside(insts: Vec<Inst>, module: &Module) -> Inst {
+        Inst::If { test: Expr::ONE, body: Body::new(insts, &module.exprs) }
+    }
+
+    #[test]
+    fn each_use_needs_its_definition() {
+        let mut module = module();
+        let (count, mark) = (module.exprs.new_local(Role::Count), module.exprs.new_local(Role::Mark));
+        let pairs = [
+            (Inst::Let(count, Expr::ONE), Inst::Output(module.exprs.local(count))),
+            (Inst::Remember(mark), Inst::Return(mark)),
+        ];
+        for (definition, usage) in pairs {
+            let verify =
+                |insts: &[&Inst]| module.verify(&insts.iter().copied().cloned().collect::<Vec<_>>(), 1);
+            let [inner_definition, inner_usage] =
+                [&definition, &usage].map(|inst| inside(vec![inst.clone()], &module));
+            assert_eq!(verify(&[&definition, &usage, &inner_usage]), Ok(()));
+            assert_eq!(verify(&[&usage, &definition]), UNDEFINED);
+            assert_eq!(verify(&[&inner_definition, &usage]), UNDEFINED);
+            assert_eq!(verify(&[&definition, &inner_definition]), Err("a local is defined once"));
+            assert!(!inner_usage.stands_alone(&module.exprs));
+            assert!(inside(vec![definition, inner_usage], &module).stands_alone(&module.exprs));
+        }
         assert_eq!(
-            exprs.verify(&[Inst::Loop { cell: 0, body: stale }]),
-            Err("a balanced body does not move")
+            module.verify(&[Inst::Let(count, Expr::ONE), Inst::Return(count)], 1),
+            Err("values and pointers do not mix")
         );
+    }
+
+    #[test]
+    fn a_summary_must_follow_its_body() {
+        let module = module();
+        let store = |value| Inst::Assign(Assignments::one(3, value));
+        for changed in [vec![], vec![store(Expr::ZERO)], vec![store(Expr::ONE), Inst::Move(1)]] {
+            let mut stale = inside(vec![store(Expr::ONE)], &module);
+            stale.body_mut().unwrap().insts = changed;
+            assert_eq!(module.verify(&[stale], 1), Err("a summary is that of its body"));
+        }
+    }
+
+    #[test]
+    fn instructions_must_make_sense() {
+        for broken in [Inst::Scan { cell: 0, stride: 0 }, Inst::Check { low: 1, high: 0 }, Inst::Call(2)] {
+            assert!(module().verify(&[broken], 2).is_err());
+        }
     }
 }

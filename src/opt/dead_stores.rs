@@ -27,16 +27,18 @@ fn block(insts: &mut Vec<Inst>, mut dead: Dead, exprs: &Exprs) -> Dead {
             Inst::Move(distance) => dead.iter_mut().for_each(|cell| *cell += *distance),
             Inst::If { body, .. } => {
                 let inside = block(&mut body.insts, dead.clone(), exprs);
+                body.summarize(exprs);
                 dead.retain(|cell| inside.contains(cell));
             }
             Inst::Loop { cell: tested, body } => {
                 let inside = block(&mut body.insts, Dead::new(), exprs);
+                body.summarize(exprs);
                 dead.retain(|cell| inside.contains(cell) && cell != tested);
             }
             // At the end of input the cell may keep its value.
             Inst::Input(read) => dead.retain(|cell| cell != read),
             Inst::Load { table, .. } => dead.retain(|cell| *cell < table.first),
-            Inst::Scan { .. } | Inst::Jump(..) | Inst::Call(_) | Inst::Swap => dead.clear(),
+            Inst::Scan { .. } | Inst::Jump(..) | Inst::Call(_) | Inst::Return(_) => dead.clear(),
             _ => {}
         }
         inst.each_expr(|expr| dead.retain(|cell| !exprs.reads(expr, *cell)));

@@ -2,7 +2,7 @@
 //! reads and writes arrays: `[-<[<<]<+>>>[>>]<]`. Every trip is the same, so one trip can carry it all.
 
 use super::closed_form::count_passes;
-use crate::ir::{Assignments, Body, Expr, Exprs, Inst, Offset};
+use crate::ir::{Assignments, Body, Expr, Exprs, Inst, Offset, Role};
 
 /// A conditional to put before the loop. Where it applies it does the whole loop's work, and leaves
 /// the cell zero so that the loop is skipped.
@@ -34,7 +34,8 @@ pub fn solve(cell: Offset, body: &[Inst], exprs: &mut Exprs) -> Option<Inst> {
         return None;
     }
 
-    let (counter, carried) = (exprs.cell(cell), exprs.carried());
+    let count = exprs.new_local(Role::Count);
+    let (counter, carried) = (exprs.cell(cell), exprs.local(count));
     let (trips, _) = count_passes(cell, step, exprs);
     let mut times = |additions: &[(Offset, u64)], count: Expr| {
         let total = |&(target, amount)| {
@@ -44,7 +45,7 @@ pub fn solve(cell: Offset, body: &[Inst], exprs: &mut Exprs) -> Option<Inst> {
         Inst::Assign(additions.iter().map(total).collect::<Assignments>())
     };
     let once = vec![
-        Inst::Carry(trips),
+        Inst::Let(count, trips),
         times(&near, trips),
         body[out].clone(),
         times(&far, carried),

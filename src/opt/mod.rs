@@ -20,9 +20,11 @@ mod paths;
 mod round_trips;
 mod simplify;
 mod split;
+mod temperature;
 
-use crate::ir::{Effects, Exprs, Inst, Module, Offset};
-use crate::options::{Extent, Machine, OptLevel};
+use crate::bf::Code;
+use crate::ir::{self, Effects, Exprs, Inst, Module, Offset};
+use crate::options::{Extent, Machine, OptLevel, Thresholds};
 use facts::Facts;
 pub use on_demand::OnDemand;
 
@@ -33,45 +35,61 @@ pub enum Functions {
     Split,
 }
 
-pub fn optimize(module: &mut Module, machine: Machine, level: OptLevel, functions: Functions) {
-    for (index, insts) in module.functions.iter_mut().enumerate() {
-        improve(insts, &mut module.exprs, index == 0, machine, level);
+/// All that decides what IR a program's BF becomes.
+#[derive(Clone, Copy)]
+pub struct Recipe {
+    pub machine: Machine,
+    pub level: OptLevel,
+    pub thresholds: Thresholds,
+}
+
+/// The optimized IR of a whole program.
+pub fn module(code: &Code, recipe: Recipe, functions: Functions) -> Module {
+    let mut module = ir::build::whole(code, recipe.machine, recipe.thresholds.nesting);
+    for index in 0..module.functions.len() {
+        let (mut insts, callable) =
+            (std::mem::take(&mut module.functions[index].insts), module.functions.len());
+        optimize(&mut insts, &mut module, index == 0, callable, recipe);
+        module.functions[index].insts = insts;
     }
     if functions == Functions::Split {
-        split::run(module);
+        split::run(&mut module, recipe.thresholds);
+        temperature::run(&mut module, recipe.thresholds.hot_size);
+        for function in &module.functions {
+            debug_assert_eq!(
+                module.verify(&function.insts, module.functions.len()),
+                Ok(()),
+                "after splitting"
+            );
+        }
     }
-    for insts in &mut module.functions {
-        finish(insts, &module.exprs, machine, level);
-    }
+    module
 }
 
-fn improve(insts: &mut Vec<Inst>, exprs: &mut Exprs, is_entry: bool, machine: Machine, level: OptLevel) {
-    verify("build", insts, exprs);
+/// Runs the passes on one function of `module`. `is_entry` says that it is the whole program.
+fn optimize(insts: &mut Vec<Inst>, module: &mut Module, is_entry: bool, callable: usize, recipe: Recipe) {
+    let Recipe { machine, level, .. } = recipe;
+    let verify = |pass: &str, insts: &[Inst], module: &Module| {
+        debug_assert_eq!(module.verify(insts, callable), Ok(()), "after {pass}");
+    };
+    verify("building", insts, module);
     if level >= OptLevel::O1 {
         let facts = if is_entry { Facts::at_start(machine.extent) } else { Facts::default() };
-        *insts = simplify::run(std::mem::take(insts), exprs, facts, level);
-        verify("simplify", insts, exprs);
+        *insts = simplify::run(std::mem::take(insts), &mut module.exprs, facts, level);
+        verify("simplifying", insts, module);
     }
     if level >= OptLevel::O2 {
-        dead_stores::run(insts, exprs, is_entry);
-        verify("dead stores", insts, exprs);
+        dead_stores::run(insts, &module.exprs, is_entry);
+        verify("dead stores", insts, module);
     }
-}
-
-/// The passes that must see each function as the backend will.
-fn finish(insts: &mut Vec<Inst>, exprs: &Exprs, machine: Machine, level: OptLevel) {
     if level >= OptLevel::O3 {
-        round_trips::run(insts, exprs);
-        verify("round trips", insts, exprs);
+        round_trips::run(insts, &mut module.exprs);
+        verify("round trips", insts, module);
     }
     if machine.extent == Extent::Open {
-        fences::run(insts, exprs);
-        verify("fences", insts, exprs);
+        fences::run(insts, &module.exprs);
+        verify("fences", insts, module);
     }
-}
-
-fn verify(pass: &str, insts: &[Inst], exprs: &Exprs) {
-    debug_assert_eq!(exprs.verify(insts), Ok(()), "after {pass}");
 }
 
 /// A scan, or a loop that moves by the same stride in every pass. The cells that it tests are its lane.

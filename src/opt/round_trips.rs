@@ -2,27 +2,40 @@
 //! first has just found to be nonzero, so it can start from where the first one did.
 
 use super::Walk;
-use crate::ir::{Effects, Expr, Exprs, Inst, Written};
+use crate::ir::{Effects, Expr, Exprs, Inst, Role, Written};
 
 /// How far ahead the scan back is looked for.
 const WINDOW: usize = 8;
 
-pub fn run(insts: &mut Vec<Inst>, exprs: &Exprs) {
-    let trips: Vec<_> =
-        (0..insts.len()).filter_map(|at| Some((at, at + way_back(&insts[at..], exprs)?))).collect();
-    for body in insts.iter_mut().filter_map(Inst::body_mut).filter(|body| body.effects.moves) {
-        run(&mut body.insts, exprs);
-    }
-    if trips.is_empty() {
-        return;
-    }
-    let mut trips = trips.into_iter().peekable();
-    for (at, inst) in std::mem::take(insts).into_iter().enumerate() {
-        // A swap leaves the mark where its scan would have begun, ready for a trip that starts there.
-        if trips.next_if(|trip| trip.1 == at).is_some() {
-            insts.push(Inst::Swap);
-        } else if trips.peek().is_some_and(|trip| trip.0 == at) {
-            insts.push(Inst::Mark);
+/// Trips that may start each where the last ended. A function cannot be cut inside such a chain.
+const CHAIN: usize = 16;
+
+pub fn run(insts: &mut Vec<Inst>, exprs: &mut Exprs) {
+    let ways_back: Vec<_> = (0..insts.len()).map(|at| way_back(&insts[at..], exprs)).collect();
+    // The next scan back, and the mark that it starts from. Nothing between moves, so trips never overlap.
+    let (mut awaited, mut chained) = (None, 0);
+    for (at, mut inst) in std::mem::take(insts).into_iter().enumerate() {
+        let arrived = awaited.take_if(|&mut (scan, _)| scan == at);
+        // A scan back can itself start a trip, from where it would have begun.
+        if arrived.is_some() {
+            chained += 1;
+        } else if awaited.is_none() {
+            chained = 0;
+        }
+        if chained == CHAIN {
+            chained = 0;
+        } else if let Some(distance) = ways_back[at] {
+            let mark = exprs.new_local(Role::Mark);
+            insts.push(Inst::Remember(mark));
+            awaited = Some((at + distance, mark));
+        }
+        if let Some((_, mark)) = arrived {
+            insts.push(Inst::Return(mark));
+        }
+        if let Some(body) = inst.body_mut()
+            && body.effects.moves
+        {
+            run(&mut body.insts, exprs);
         }
         insts.push(inst);
     }

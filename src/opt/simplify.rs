@@ -67,7 +67,12 @@ impl Simplifier<'_> {
                     flow.facts.forget_from(table.first);
                 }
             },
-            Inst::Jump(..) | Inst::Call(_) | Inst::Mark | Inst::Swap | Inst::Carry(_) | Inst::Fence(_) => {
+            Inst::Jump(..)
+            | Inst::Call(_)
+            | Inst::Remember(_)
+            | Inst::Return(_)
+            | Inst::Let(..)
+            | Inst::Fence(_) => {
                 flow.push(inst, self.exprs);
                 flow.facts = Facts::default();
             }

@@ -1,43 +1,74 @@
 //! Cuts huge functions into pieces, since C compilers and LLVM take more than linear time on one.
-//! It works from the inside out, so inner loops, which are the hot ones, stay whole.
+//! It works from the inside out, so inner loops, which are the hot ones, stay whole. No cut is made
+//! between a local's definition and its last use.
 
-use crate::ir::{Body, Exprs, Inst, Module};
-
-/// A program smaller than this is left in one piece.
-const WHOLE_PROGRAM: usize = 1500;
-const PIECE: usize = 400;
+use crate::ir::{self, Exprs, Function, Inst, Module};
+use crate::options::Thresholds;
 
 fn size(insts: &[Inst]) -> usize {
     insts.iter().map(Inst::size).sum()
 }
 
-pub fn run(module: &mut Module) {
-    if module.functions.iter().map(|insts| size(insts)).sum::<usize>() < WHOLE_PROGRAM {
+pub fn run(module: &mut Module, thresholds: Thresholds) {
+    if module.functions.iter().map(|function| size(&function.insts)).sum::<usize>() < thresholds.unsplit_size
+    {
         return;
     }
     for index in 0..module.functions.len() {
-        let insts = std::mem::take(&mut module.functions[index]);
-        module.functions[index] = shrink(insts, &mut module.functions, &module.exprs);
+        let mut insts = std::mem::take(&mut module.functions[index].insts);
+        Splitter { functions: &mut module.functions, exprs: &module.exprs, piece: thresholds.piece }
+            .shrink(&mut insts);
+        module.functions[index].insts = insts;
     }
 }
 
-fn shrink(mut insts: Vec<Inst>, functions: &mut Vec<Vec<Inst>>, exprs: &Exprs) -> Vec<Inst> {
-    for body in insts.iter_mut().filter_map(Inst::body_mut).filter(|body| body.effects.size > PIECE) {
-        *body = *Body::new(shrink(std::mem::take(&mut body.insts), functions, exprs), exprs);
-    }
-    while size(&insts) > PIECE {
-        let first = functions.len();
-        let mut room = 0;
-        for inst in insts {
-            if inst.size() >= room {
-                functions.push(Vec::new());
-                room = PIECE;
+struct Splitter<'a> {
+    functions: &'a mut Vec<Function>,
+    exprs: &'a Exprs,
+    piece: usize,
+}
+
+impl Splitter<'_> {
+    fn shrink(&mut self, insts: &mut Vec<Inst>) {
+        let mut tied = self.tied_to_previous(insts);
+        for (inst, &is_tied) in insts.iter_mut().zip(&tied) {
+            if let Some(body) = inst.body_mut()
+                && body.effects.size > self.piece
+                && !is_tied
+            {
+                self.shrink(&mut body.insts);
+                body.summarize(self.exprs);
             }
-            room = room.saturating_sub(inst.size());
-            let newest = functions.len() - 1;
-            functions[newest].push(inst);
         }
-        insts = (first..functions.len()).map(Inst::Call).collect();
+        while size(insts) > self.piece {
+            *insts = self.outline(std::mem::take(insts), &tied);
+            tied = vec![false; insts.len()];
+        }
     }
-    insts
+
+    /// For each instruction, whether a local that an earlier one defines is still needed there.
+    fn tied_to_previous(&self, insts: &[Inst]) -> Vec<bool> {
+        let mut tied = vec![false; insts.len()];
+        for lifetime in ir::lifetimes(insts, self.exprs) {
+            tied[lifetime.start() + 1..=*lifetime.end()].fill(true);
+        }
+        tied
+    }
+
+    /// Moves the instructions to new functions, and gives the calls of those.
+    fn outline(&mut self, insts: Vec<Inst>, tied: &[bool]) -> Vec<Inst> {
+        let (mut pieces, mut piece, mut filled) = (Vec::new(), Vec::new(), 0);
+        for (inst, &is_tied) in insts.into_iter().zip(tied) {
+            if filled > 0 && filled + inst.size() > self.piece && !is_tied {
+                pieces.push(Function::new(std::mem::take(&mut piece)));
+                filled = 0;
+            }
+            filled += inst.size();
+            piece.push(inst);
+        }
+        pieces.push(Function::new(piece));
+        let first = self.functions.len();
+        self.functions.append(&mut pieces);
+        (first..self.functions.len()).map(Inst::Call).collect()
+    }
 }

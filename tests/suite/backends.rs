@@ -165,6 +165,18 @@ fn large_programs_run_in_pieces() {
     folder.harness("run case").exits(0).prints("1 passed");
 }
 
+/// The count that a ferry carries is defined at one end of the trail and used at the other, wherever the cuts fall.
+#[test]
+fn a_wide_ferry_keeps_its_count() {
+    let far = format!("<{}{}>", "+<<".repeat(1000), ">>".repeat(1000));
+    let folder = Folder::with("wide.b", format!(">>+>>+>>>,[-<<<[<<]{far}>>[>>]>]<<<<<<<<.<<."));
+    for options in ["", "--shrink-thresholds 2", "--shrink-thresholds 5"] {
+        for command in every_way_to_run(&folder, &format!("{options} wide.b")) {
+            assert_eq!(folder.shell(&format!("printf A | {command}")).exits(0).out, "AA", "{command}");
+        }
+    }
+}
+
 /// When the hand-over happens by itself depends on the machine's load, so the loop is run longer until it does.
 #[test]
 #[cfg(feature = "llvm")]

@@ -5,7 +5,6 @@ use std::fmt::Write;
 
 use super::values::Values;
 use crate::backend::scan::Window;
-use crate::backend::temperature;
 use crate::bf::Table;
 use crate::error::Fault;
 use crate::ir::schedule::Schedule;
@@ -29,9 +28,8 @@ pub fn write(module: &Module, machine: Machine) -> String {
     let mut writer =
         Writer { module, machine, values, text: String::new(), depth: 0, strides: BTreeSet::new() };
     let mut declarations = String::new();
-    for (index, (insts, cold)) in module.functions.iter().zip(temperature::cold_functions(module)).enumerate()
-    {
-        let kind = if cold {
+    for (index, function) in module.functions.iter().enumerate() {
+        let kind = if function.is_cold {
             "COLD "
         } else if index > 0 {
             "SEPARATE "
@@ -41,7 +39,7 @@ pub fn write(module: &Module, machine: Machine) -> String {
         let _ = writeln!(declarations, "{kind}static cell *part{index}(cell *p);");
         writer.values.variables = 0;
         writer.line(format!("\nstatic cell *part{index}(cell *p) {{"));
-        writer.block(insts);
+        writer.block(&function.insts);
         writer.line("    return p;\n}");
     }
     let scans: String = writer.strides.iter().map(|&stride| scan_function(stride, machine)).collect();
@@ -102,7 +100,6 @@ impl Writer<'_> {
 
     fn block(&mut self, insts: &[Inst]) {
         self.depth += 1;
-        let mut has_mark = false;
         for inst in insts {
             let line = match *inst {
                 Inst::Assign(ref assignments) => {
@@ -116,8 +113,6 @@ impl Writer<'_> {
                     }
                     continue;
                 }
-                Inst::Mark if std::mem::replace(&mut has_mark, true) => format!("mark{} = p;", self.depth),
-                Inst::Mark => format!("cell *mark{} = p;", self.depth),
                 _ => self.statement(inst),
             };
             self.line(line);
@@ -148,8 +143,9 @@ impl Writer<'_> {
                 self.strides.insert(stride);
                 format!("p = {};", shifted(&format!("{}({})", scan_name(stride), shifted("p", cell)), -cell))
             }
-            Inst::Carry(value) => format!("const cell carried = {};", self.value(value)),
-            Inst::Swap => format!("SWAP(p, mark{});", self.depth),
+            Inst::Let(local, value) => format!("const cell {local} = {};", self.value(value)),
+            Inst::Remember(mark) => format!("cell *const {mark} = p;"),
+            Inst::Return(mark) => format!("p = {mark};"),
             Inst::Load { cell, table, index } => {
                 format!("p[{cell}] = {};", element(table, &self.value(index)))
             }
@@ -171,7 +167,7 @@ impl Writer<'_> {
             }
             Inst::Trap { test, .. } => format!("if ({}) outside_tape();", self.value(test)),
             Inst::Call(function) => format!("p = part{function}(p);"),
-            Inst::Assign(_) | Inst::Write { .. } | Inst::Mark => unreachable!("written by `block`"),
+            Inst::Assign(_) | Inst::Write { .. } => unreachable!("written by `block`"),
         }
     }
 }

@@ -60,9 +60,6 @@ static void flush_output(void) {
 /* A compiler may assume that a `while` loop ends, but not one without a condition. */
 #define WHILE(test) for (;;) if (!(test)) break; else
 
-//@ SWAP(
-#define SWAP(a, b) do { cell *other = a; a = b; b = other; (void)b; } while (0)
-
 //@ fault(
 ENDS static void fault(const char *cause) {
     flush_output();

@@ -110,7 +110,7 @@ impl Values {
             Operation::Load(cell) => {
                 return Text { code: format!("p[{cell}]"), is_sum: false, cells: vec![cell] };
             }
-            Operation::Carried => return Text { code: "carried".to_owned(), ..Text::default() },
+            Operation::Local(local) => return Text { code: local.to_string(), ..Text::default() },
             Operation::AddMultiple { base, term, factor } => {
                 let (base, (sign, term)) = (self.take(base), self.multiple(term, factor));
                 let code = if base.code == "0" && sign == '+' {

@@ -7,12 +7,10 @@ use super::{LoopId, Offer};
 use crate::bf::Table;
 use crate::error::Fault;
 use crate::ir::schedule::{Operand, Operation, Schedule, Step};
-use crate::ir::{BinaryOp, Expr, Inst, Jump, Module, Offset, Side};
+use crate::ir::{BinaryOp, Expr, Inst, Jump, Local, Module, Offset, Side};
 
 pub type Register = u32;
 pub type Target = u32;
-
-const CARRIED: Register = 0;
 
 #[derive(Clone, Copy)]
 pub enum Opcode {
@@ -52,8 +50,8 @@ pub enum Opcode {
         to: Register,
         from: Register,
     },
-    Mark,
-    Swap,
+    Remember(Register),
+    ReturnTo(Register),
     LoadElement(Offset, Table, Register),
     StoreElement(Table, Register, Register),
     Output(Register),
@@ -86,19 +84,21 @@ struct Compiler<'a> {
     out: Bytecode,
     constants: FxHashMap<u64, Register>,
     temps: Vec<Register>,
+    locals: FxHashMap<Local, Register>,
 }
 
 pub fn compile(module: &Module, offer: Offer) -> Bytecode {
     let mut compiler = Compiler {
         module,
         offer,
-        out: Bytecode { registers: vec![0], ..Bytecode::default() },
+        out: Bytecode::default(),
         constants: FxHashMap::default(),
         temps: Vec::new(),
+        locals: FxHashMap::default(),
     };
-    for insts in &module.functions {
+    for function in &module.functions {
         compiler.out.entries.push(compiler.out.codes.len());
-        compiler.block(insts, None);
+        compiler.block(&function.insts, None);
         compiler.out.codes.push(Opcode::Return);
     }
     compiler.out
@@ -120,6 +120,14 @@ impl Compiler<'_> {
         }
     }
 
+    /// No function reaches itself, so one register serves a local for the whole run.
+    fn define(&mut self, local: Local) -> Register {
+        let register = self.out.registers.len() as Register;
+        self.out.registers.push(0);
+        self.locals.insert(local, register);
+        register
+    }
+
     fn steps(&mut self, schedule: &Schedule) {
         for &step in &schedule.steps {
             let mut of = |operand| self.register(operand);
@@ -132,7 +140,7 @@ impl Compiler<'_> {
                 Step::Define(temp, operation) => {
                     let result = of(Operand::Temp(temp));
                     match operation {
-                        Operation::Carried => Opcode::Copy { to: result, from: CARRIED },
+                        Operation::Local(local) => Opcode::Copy { to: result, from: self.locals[&local] },
                         Operation::Load(cell) => Opcode::Load(result, cell),
                         Operation::AddMultiple { base, term, factor } => Opcode::AddMultiple {
                             result,
@@ -201,9 +209,11 @@ impl Compiler<'_> {
                 }
                 Inst::Input(cell) => Opcode::Input(cell),
                 Inst::Scan { cell, stride } => Opcode::Scan { cell, stride },
-                Inst::Carry(value) => Opcode::Copy { to: CARRIED, from: self.values([value])[0] },
-                Inst::Mark => Opcode::Mark,
-                Inst::Swap => Opcode::Swap,
+                Inst::Let(local, value) => {
+                    Opcode::Copy { from: self.values([value])[0], to: self.define(local) }
+                }
+                Inst::Remember(mark) => Opcode::Remember(self.define(mark)),
+                Inst::Return(mark) => Opcode::ReturnTo(self.locals[&mark]),
                 Inst::Load { cell, table, index } => {
                     Opcode::LoadElement(cell, table, self.values([index])[0])
                 }

@@ -44,7 +44,6 @@ pub struct Interpreter<'a> {
     after_loop: usize,
     /// In cells from the start of the memory.
     pub pointer: usize,
-    mark: usize,
 }
 
 impl<'a> Interpreter<'a> {
@@ -53,18 +52,7 @@ impl<'a> Interpreter<'a> {
         let geometry = Geometry::new(machine, module.reach);
         let (registers, pointer) = (bytecode.registers.clone(), geometry.origin as usize);
         let returns = Vec::new();
-        Self {
-            module,
-            machine,
-            geometry,
-            bytecode,
-            registers,
-            returns,
-            next: 0,
-            after_loop: 0,
-            pointer,
-            mark: pointer,
-        }
+        Self { module, machine, geometry, bytecode, registers, returns, next: 0, after_loop: 0, pointer }
     }
 
     /// Runs to the end, or pauses at the top of a loop whose flag is up and gives that loop.
@@ -149,8 +137,8 @@ impl<'a> Interpreter<'a> {
                     pointer = scan(cells, at(cell), stride).wrapping_add_signed(-cell as isize)
                 }
                 Opcode::Copy { to, from } => register!(to) = register!(from),
-                Opcode::Mark => self.mark = pointer,
-                Opcode::Swap => std::mem::swap(&mut self.mark, &mut pointer),
+                Opcode::Remember(mark) => register!(mark) = pointer as u64,
+                Opcode::ReturnTo(mark) => pointer = register!(mark) as usize,
                 Opcode::LoadElement(cell, table, index) => {
                     cells[at(cell)] = cells[element(table, register!(index))]
                 }

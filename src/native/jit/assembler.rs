@@ -1,6 +1,6 @@
 //! The instructions whose form depends on the cell width.
 //!
-//! `rbx` is the pointer, `r13` the mark, `r14` zero and `r15` the session. `rax`, `rcx`
+//! `rbx` is the pointer, `r13` a local, `r14` zero and `r15` the session. `rax`, `rcx`
 //! and `rdx` are scratch. A register holds a value in its low bits and anything above them, so only
 //! comparisons, divisions and indexes need to mind the width.
 
@@ -16,6 +16,7 @@ pub type Reg = u8;
 pub const RAX: Reg = 0;
 pub const RCX: Reg = 1;
 pub const RDX: Reg = 2;
+pub const POINTER: Reg = 3;
 const ZERO: Reg = 14;
 
 macro_rules! asm {

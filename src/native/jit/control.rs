@@ -7,10 +7,11 @@ use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi};
 
 use super::Session;
 use super::assembler::{Assembler, Ops, RAX, Reg, asm};
+use super::locals::Homes;
 use super::registers::{Registers, cells_to_pin};
 use super::scans::LongScan;
 use crate::ir::schedule::{Operand, Schedule, Temp};
-use crate::ir::{Body, Expr, Inst, Module, Offset};
+use crate::ir::{self, Body, Expr, Inst, Module, Offset};
 use crate::native::context;
 use crate::native::tiers::{LAST_REQUEST, LoopId, Tiers};
 use crate::options::Machine;
@@ -26,6 +27,7 @@ pub enum Cold<'a> {
         done: DynamicLabel,
         body: &'a Body,
         registers: Box<Registers>,
+        homes: Homes,
         enclosing: Option<LoopId>,
     },
     Scan(LongScan),
@@ -46,13 +48,14 @@ pub struct Generator<'a> {
     pub code: Assembler,
     pub unit: &'a Arc<Module>,
     pub registers: Registers,
+    pub homes: Homes,
     /// The cell whose being zero the flags show.
     pub flags_of: Option<Offset>,
     /// For each temporary of the current schedule, the last step that reads it.
     pub last_use: Vec<usize>,
     pub step_index: usize,
     pub rescued: Option<Temp>,
-    /// Bytes of stack for temporaries.
+    /// Bytes of stack for temporaries and locals.
     pub frame: i32,
     pub cold: Vec<Cold<'a>>,
     pub machine: Machine,
@@ -78,6 +81,7 @@ pub fn assemble(
         code: Assembler { ops, bits: machine.bits },
         unit,
         registers: Registers::default(),
+        homes: Homes::default(),
         flags_of: None,
         last_use: Vec::new(),
         step_index: 0,
@@ -91,7 +95,7 @@ pub fn assemble(
         outside_tape,
         division_by_zero,
     };
-    generator.block(&unit.functions[0]);
+    generator.block(&unit.functions[0].insts);
     asm!(generator.code.ops; ret);
     generator.cold_code();
     // The frame's size is known only now, so a function that needs one is entered through a wrapper.
@@ -143,25 +147,40 @@ impl<'a> Generator<'a> {
     }
 
     fn block(&mut self, insts: &'a [Inst]) {
-        for inst in insts {
-            self.registers.release_temps(|_| true);
-            match *inst {
-                Inst::Assign(ref assignments) => {
-                    self.steps(&Schedule::of_assignments(assignments, &self.unit.exprs))
-                }
-                Inst::Move(distance) => {
-                    self.code.travel(distance);
-                    self.registers.shift(distance);
-                    self.flags_of = self.flags_of.map(|cell| cell - distance);
-                }
-                Inst::Loop { cell, ref body } => self.looped(inst, cell, body),
-                Inst::If { test, ref body } => self.conditional(test, body),
-                // The guard pages stand in for these.
-                Inst::Fence(_) => {}
-                _ => {
-                    self.effect(inst);
-                    self.flags_of = None;
-                }
+        let mut lifetimes = ir::lifetimes(insts, &self.unit.exprs).into_iter();
+        let mut alive = Vec::new();
+        for (index, inst) in insts.iter().enumerate() {
+            if let Some(local) = inst.defined_local()
+                && let Some(lifetime) = lifetimes.next()
+            {
+                alive.push((local, *lifetime.end()));
+                self.homes.reserve(&insts[lifetime]);
+            }
+            self.inst(inst);
+            for (local, _) in alive.extract_if(.., |&mut (_, last_use)| last_use == index) {
+                self.homes.release(local);
+            }
+        }
+    }
+
+    fn inst(&mut self, inst: &'a Inst) {
+        self.registers.release_temps(|_| true);
+        match *inst {
+            Inst::Assign(ref assignments) => {
+                self.steps(&Schedule::of_assignments(assignments, &self.unit.exprs))
+            }
+            Inst::Move(distance) => {
+                self.code.travel(distance);
+                self.registers.shift(distance);
+                self.flags_of = self.flags_of.map(|cell| cell - distance);
+            }
+            Inst::Loop { cell, ref body } => self.looped(inst, cell, body),
+            Inst::If { test, ref body } => self.conditional(test, body),
+            // The guard pages stand in for these.
+            Inst::Fence(_) => {}
+            _ => {
+                self.effect(inst);
+                self.flags_of = None;
             }
         }
     }
@@ -177,6 +196,7 @@ impl<'a> Generator<'a> {
                 done,
                 body,
                 registers: Box::new(self.registers),
+                homes: self.homes.clone(),
                 enclosing: self.enclosing,
             });
             self.registers.forget(|_| true);
@@ -262,7 +282,8 @@ impl<'a> Generator<'a> {
     fn cold_code(&mut self) {
         while let Some(cold) = self.cold.pop() {
             match cold {
-                Cold::Conditional { start, done, body, registers, enclosing } => {
+                Cold::Conditional { start, done, body, registers, homes, enclosing } => {
+                    self.homes = homes;
                     (self.registers, self.enclosing, self.flags_of) = (*registers, enclosing, None);
                     asm!(self.code.ops; =>start);
                     self.block(&body.insts);

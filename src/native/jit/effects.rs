@@ -6,7 +6,7 @@ use std::mem::offset_of;
 use dynasmrt::{DynasmApi, DynasmLabelApi};
 
 use super::Session;
-use super::assembler::{RAX, RCX, RDX, asm};
+use super::assembler::{POINTER, RAX, RCX, RDX, Reg, asm};
 use super::control::{Cold, Generator};
 use crate::bf::Table;
 use crate::error::Fault;
@@ -25,7 +25,8 @@ impl Generator<'_> {
                 self.call_host(context::put as _);
             }
             Inst::Write { base, ref text } => {
-                self.set_session_field(offset_of!(Session, last_argument), base);
+                let base = self.value_in_register(base);
+                asm!(self.code.ops; mov [r15 + offset_of!(Session, last_argument) as i32], Rq(base));
                 self.code.constant(RCX, text.as_ptr() as u64);
                 self.code.constant(RDX, text.len() as u64);
                 self.call_host(context::write as _);
@@ -61,8 +62,11 @@ impl Generator<'_> {
                 self.branch(test, true, self.division_by_zero)
             }
             Inst::Trap { test, .. } => self.branch(test, true, self.outside_tape),
-            Inst::Carry(value) => self.set_session_field(offset_of!(Session, carried), value),
-            Inst::Mark => asm!(self.code.ops; mov r13, rbx),
+            Inst::Let(local, value) => {
+                let reg = self.value_in_register(value);
+                self.store_local(local, reg);
+            }
+            Inst::Remember(mark) => self.store_local(mark, POINTER),
             _ => {
                 self.relocate(inst);
                 self.registers.forget(|_| true);
@@ -76,7 +80,7 @@ impl Generator<'_> {
             Inst::Scan { cell, stride } => {
                 self.cold.extend(self.code.scan(cell, stride).map(Cold::Scan));
             }
-            Inst::Swap => asm!(self.code.ops; mov rax, rbx; mov rbx, r13; mov r13, rax),
+            Inst::Return(mark) => self.load_local(POINTER, mark),
             Inst::Jump(jump, distance) => {
                 let [distance] = self.values([distance]);
                 self.index(Table { first: 0, stride: if jump == Jump::Left { -1 } else { 1 } }, distance);
@@ -117,9 +121,8 @@ impl Generator<'_> {
         self.set_from(cell, RAX);
     }
 
-    fn set_session_field(&mut self, offset: usize, value: Expr) {
+    fn value_in_register(&mut self, value: Expr) -> Reg {
         let [value] = self.values([value]);
-        let reg = self.fetch(value, RAX);
-        asm!(self.code.ops; mov [r15 + offset as i32], Rq(reg));
+        self.fetch(value, RAX)
     }
 }

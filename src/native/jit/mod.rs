@@ -11,6 +11,7 @@
 mod assembler;
 mod control;
 mod effects;
+mod locals;
 mod registers;
 mod scans;
 mod stubs;
@@ -35,7 +36,6 @@ struct Session<'a, 'p> {
     context: Context<'a>,
     /// The stack pointer that a stopped run returns to.
     entry_stack: usize,
-    carried: u64,
     /// For the one callback that takes more arguments than there are scratch registers.
     last_argument: u64,
     /// The addresses of stubs that all functions share.
@@ -65,7 +65,6 @@ pub fn run<'p>(
     let mut session = Session {
         context: Context::new(&mut tape, machine, Io::new(streams, machine.hex)),
         entry_stack: 0,
-        carried: 0,
         last_argument: 0,
         call_host: stub(stubs.call_host),
         leave: stub(stubs.leave),

@@ -5,14 +5,10 @@ use dynasmrt::{DynasmApi, DynasmLabelApi};
 
 use super::assembler::{RAX, RCX, RDX, Reg, asm};
 use super::control::Generator;
-use crate::ir::schedule::{Operand, Operation, Schedule, Step, Temp};
+use super::locals::slot_of_temp;
+use crate::ir::schedule::{Operand, Operation, Schedule, Step};
 use crate::ir::{BinaryOp, Offset};
 use crate::options::CellBits;
-
-/// A temporary that has no register is in the stack frame, above the return address.
-fn slot(temp: Temp) -> i32 {
-    8 + 8 * temp as i32
-}
 
 impl Generator<'_> {
     /// Emits the steps. The results stay where [`Generator::fetch`] finds them until the next schedule.
@@ -54,7 +50,7 @@ impl Generator<'_> {
             Operand::Constant(value) => self.code.constant(scratch, value),
             Operand::Temp(temp) => match self.registers.holding_temp(temp) {
                 Some(reg) => return reg,
-                None => asm!(self.code.ops; mov Rq(scratch), [rsp + slot(temp)]),
+                None => asm!(self.code.ops; mov Rq(scratch), [rsp + slot_of_temp(temp)]),
             },
         }
         scratch
@@ -65,8 +61,8 @@ impl Generator<'_> {
         self.release_finished();
         let reg = self.registers.cheapest();
         if let Some(temp) = self.registers[reg].temp.take() {
-            asm!(self.code.ops; mov [rsp + slot(temp)], Rq(reg));
-            self.frame = self.frame.max(slot(temp));
+            asm!(self.code.ops; mov [rsp + slot_of_temp(temp)], Rq(reg));
+            self.frame = self.frame.max(slot_of_temp(temp));
         }
         self.registers[reg].cell = None;
         reg
@@ -108,9 +104,9 @@ impl Generator<'_> {
                     reg
                 }
             },
-            Operation::Carried => {
+            Operation::Local(local) => {
                 let reg = self.claim();
-                asm!(self.code.ops; mov Rq(reg), [r15 + std::mem::offset_of!(super::Session, carried) as i32]);
+                self.load_local(reg, local);
                 reg
             }
             Operation::AddMultiple { base, term, factor } => self.add_multiple(base, term, factor),

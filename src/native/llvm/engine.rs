@@ -10,17 +10,15 @@ use inkwell::targets::TargetMachine;
 
 use super::functions::{self, Host, Unit};
 use super::{failed, new_context, optimize, set_target, target_machine};
-use crate::backend::temperature;
 use crate::error::Error;
-use crate::ir::{Exprs, Inst, Module};
+use crate::ir::{Exprs, Function, Module};
 use crate::native::context::{self, Compiled};
 use crate::native::{Context, Tape};
 use crate::options::{Machine, OptLevel};
 use crate::runtime::{Io, Streams};
 
 pub fn run(ir: &Module, machine: Machine, level: OptLevel, streams: Streams) -> Result<(), Error> {
-    let unit =
-        Unit { functions: &ir.functions, exprs: &ir.exprs, cold: temperature::cold_functions(ir), machine };
+    let unit = Unit { functions: &ir.functions, exprs: &ir.exprs, machine };
     let mut compiler = Compiler::default();
     let code = compiler.compile_unit(&unit, level)?;
     let mut tape = Tape::new(machine, ir.reach)?;
@@ -40,14 +38,11 @@ pub struct Compiler {
 impl Compiler {
     pub fn compile(
         &mut self,
-        functions: &[Vec<Inst>],
+        functions: &[Function],
         exprs: &Exprs,
         machine: Machine,
     ) -> Result<Compiled, Error> {
-        self.compile_unit(
-            &Unit { functions, exprs, cold: vec![false; functions.len()], machine },
-            OptLevel::O3,
-        )
+        self.compile_unit(&Unit { functions, exprs, machine }, OptLevel::O3)
     }
 
     fn compile_unit(&mut self, unit: &Unit, level: OptLevel) -> Result<Compiled, Error> {

@@ -9,11 +9,13 @@ use inkwell::types::{BasicMetadataTypeEnum, IntType};
 use inkwell::values::{BasicMetadataValueEnum, BasicValueEnum, FunctionValue, IntValue, PointerValue};
 use inkwell::{AddressSpace, IntPredicate};
 
+use rustc_hash::FxHashMap;
+
 use super::failed;
 use crate::bf::Table;
 use crate::error::{Error, Fault};
 use crate::ir::schedule::Schedule;
-use crate::ir::{Body, Expr, Exprs, Inst, Jump, Offset, Side};
+use crate::ir::{Body, Expr, Exprs, Function, Inst, Jump, Local, Offset, Side};
 use crate::native::context::STOP;
 use crate::options::{Eof, Machine};
 
@@ -27,9 +29,8 @@ pub enum Host {
 }
 
 pub struct Unit<'a> {
-    pub functions: &'a [Vec<Inst>],
+    pub functions: &'a [Function],
     pub exprs: &'a Exprs,
-    pub cold: Vec<bool>,
     pub machine: Machine,
 }
 
@@ -48,7 +49,7 @@ pub struct Generator<'a, 'c> {
     pub unit: &'a Unit<'a>,
     pub cell_type: IntType<'c>,
     pub pointer: PointerValue<'c>,
-    pub carried: IntValue<'c>,
+    pub locals: FxHashMap<Local, BasicValueEnum<'c>>,
     pub function: FunctionValue<'c>,
     host: Host,
     parts: &'a [FunctionValue<'c>],
@@ -61,7 +62,7 @@ pub struct Generator<'a, 'c> {
 pub fn define<'c>(llvm: &'c Context, module: &Module<'c>, unit: &Unit, host: Host) -> Result<(), Error> {
     let pointer = llvm.ptr_type(AddressSpace::default());
     let attribute = |name| llvm.create_enum_attribute(Attribute::get_named_enum_kind_id(name), 0);
-    let declare = |(index, &cold): (usize, &bool)| {
+    let declare = |(index, &Function { is_cold: cold, .. }): (usize, &Function)| {
         let name = format!("part{index}");
         let signature = pointer.fn_type(&[pointer.into(), pointer.into()], false);
         let function =
@@ -74,10 +75,10 @@ pub fn define<'c>(llvm: &'c Context, module: &Module<'c>, unit: &Unit, host: Hos
         names.for_each(|name| function.add_attribute(AttributeLoc::Function, attribute(name)));
         function
     };
-    let parts: Vec<_> = unit.cold.iter().enumerate().map(declare).collect();
+    let parts: Vec<_> = unit.functions.iter().enumerate().map(declare).collect();
     let cell_type =
         [llvm.i8_type(), llvm.i16_type(), llvm.i32_type(), llvm.i64_type()][unit.machine.bits as usize];
-    for (insts, &function) in unit.functions.iter().zip(&parts) {
+    for (Function { insts, .. }, &function) in unit.functions.iter().zip(&parts) {
         let [pointer, context] = [0, 1].map(|at| function.get_params()[at].into_pointer_value());
         let (builder, parts) = (llvm.create_builder(), parts.as_slice());
         let (bounds, exits) = Default::default();
@@ -88,7 +89,7 @@ pub fn define<'c>(llvm: &'c Context, module: &Module<'c>, unit: &Unit, host: Hos
             unit,
             cell_type,
             pointer,
-            carried: cell_type.const_zero(),
+            locals: FxHashMap::default(),
             function,
             host,
             parts,
@@ -205,7 +206,6 @@ impl<'c> Generator<'_, 'c> {
     }
 
     fn block(&mut self, insts: &[Inst]) -> Built<()> {
-        let mut mark = self.pointer;
         for inst in insts {
             match *inst {
                 Inst::Assign(ref assignments) => {
@@ -235,9 +235,12 @@ impl<'c> Generator<'_, 'c> {
                     self.structure(test, body, None)?;
                 }
                 Inst::Scan { cell, stride } => self.scan(cell, stride)?,
-                Inst::Carry(value) => self.carried = self.value(value)?,
-                Inst::Mark => mark = self.pointer,
-                Inst::Swap => std::mem::swap(&mut mark, &mut self.pointer),
+                Inst::Let(local, value) => {
+                    let value = self.value(value)?;
+                    self.locals.insert(local, value.into());
+                }
+                Inst::Remember(mark) => drop(self.locals.insert(mark, self.pointer.into())),
+                Inst::Return(mark) => self.pointer = self.locals[&mark].into_pointer_value(),
                 Inst::Load { cell, table, index } => {
                     let element = self.element(table, index)?;
                     self.store(cell, self.builder.build_load(self.cell_type, element, "")?.into_int_value())?;

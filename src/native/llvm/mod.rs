@@ -26,7 +26,6 @@ use inkwell::targets::{
 pub use engine::{Compiler, run};
 
 use super::toolchain::{self, Artifact};
-use crate::backend::temperature;
 use crate::error::{Error, Fault};
 use crate::ir;
 use crate::options::{Hex, Machine, OptLevel};
@@ -110,8 +109,7 @@ fn stand_alone<'c>(
     let buffer = MemoryBuffer::create_from_memory_range_copy(format!("{runtime}\0").as_bytes(), "program");
     let module = context.create_module_from_ir(buffer).map_err(failed)?;
     set_target(&module, target);
-    let unit =
-        Unit { functions: &ir.functions, exprs: &ir.exprs, cold: temperature::cold_functions(ir), machine };
+    let unit = Unit { functions: &ir.functions, exprs: &ir.exprs, machine };
     functions::define(context, &module, &unit, Host::StandAlone)?;
     Ok(module)
 }

@@ -103,7 +103,7 @@ impl<'c> Generator<'_, 'c> {
 
     fn operation(&self, operation: Operation, of: impl Fn(Operand) -> IntValue<'c>) -> Built<IntValue<'c>> {
         match operation {
-            Operation::Carried => Ok(self.carried),
+            Operation::Local(local) => Ok(self.locals[&local].into_int_value()),
             Operation::Load(cell) => self.load(cell),
             Operation::AddMultiple { base, term, factor } => self.add_multiple(of(base), of(term), factor),
             Operation::Binary { op, left, right, nonzero } => self.binary(op, of(left), of(right), nonzero),

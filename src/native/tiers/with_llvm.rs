@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use super::{LAST_REQUEST, LoopId};
 use crate::error::Error;
-use crate::ir::{self, Inst, Module};
+use crate::ir::{self, Function, Inst, Module};
 use crate::native::context::Compiled;
 use crate::native::llvm::Compiler;
 use crate::options::Machine;
@@ -29,6 +29,21 @@ struct Job {
     module: Arc<Module>,
     /// Finds the loop in `program`.
     address: usize,
+}
+
+impl Job {
+    /// The loop as a function by itself.
+    fn function(&self) -> Function {
+        let mut found = Vec::new();
+        for function in &self.module.functions {
+            ir::walk(&function.insts, &mut |inst| {
+                if std::ptr::from_ref(inst) as usize == self.address {
+                    found.push(inst.clone());
+                }
+            });
+        }
+        Function::new(found)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -107,6 +122,7 @@ impl Tiers {
             || id == self.signals.flags.len()
             || effects.size > MAX_SIZE
             || !(self.forced || promising)
+            || !inst.stands_alone(&module.exprs)
         {
             return None;
         }
@@ -219,14 +235,9 @@ fn work(machine: Machine, signals: &Signals, inbox: &Receiver<Job>, outbox: &Sen
     loop {
         match inbox.recv_timeout(TICK) {
             Ok(job) => {
-                let mut found = Vec::new();
-                let mut find = |inst| {
-                    found.extend(
-                        (std::ptr::from_ref::<Inst>(inst) as usize == job.address).then(|| inst.clone()),
-                    )
-                };
-                job.module.functions.iter().for_each(|insts| ir::walk(insts, &mut find));
-                let _ = outbox.send((job.id, compiler.compile(&[found], &job.module.exprs, machine)));
+                let function = job.function();
+                debug_assert_eq!(job.module.verify(&function.insts, 1), Ok(()), "at the hand-over");
+                let _ = outbox.send((job.id, compiler.compile(&[function], &job.module.exprs, machine)));
             }
             Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => return,

@@ -1,0 +1,89 @@
+//! Locals: the values and pointers that the optimizer keeps off the tape.
+//!
+//! A local is defined once, by [`Inst::Let`] or [`Inst::Remember`], and never changes. It may be used
+//! from there to the end of that block, inner blocks included, and nowhere else.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+
+use super::{Exprs, Inst, Node, walk};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Local {
+    pub role: Role,
+    /// Unique in its module.
+    pub number: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Role {
+    /// A value of a cell's width: how often something would have been done.
+    Count,
+    /// A place that the pointer has been.
+    Mark,
+}
+
+impl fmt::Display for Local {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.role {
+            Role::Count => write!(f, "count{}", self.number),
+            Role::Mark => write!(f, "mark{}", self.number),
+        }
+    }
+}
+
+impl Inst {
+    pub fn defined_local(&self) -> Option<Local> {
+        match *self {
+            Self::Let(local, _) | Self::Remember(local) => Some(local),
+            _ => None,
+        }
+    }
+
+    /// Calls `visit` on each local that this instruction uses, but not on those that its body does.
+    pub fn each_used_local(&self, exprs: &Exprs, mut visit: impl FnMut(Local)) {
+        if let Self::Return(mark) = *self {
+            visit(mark);
+        }
+        self.each_expr(|expr| {
+            exprs.each_node(expr, &mut |node| {
+                if let Node::Local(local) = *node {
+                    visit(local);
+                }
+            });
+        });
+    }
+
+    /// Whether it defines every local that it uses, and so could be a function by itself.
+    #[cfg(any(feature = "llvm", test))]
+    pub fn stands_alone(&self, exprs: &Exprs) -> bool {
+        let (mut defined, mut stands_alone) = (Vec::new(), true);
+        walk(std::slice::from_ref(self), &mut |inst| {
+            inst.each_used_local(exprs, |local| stands_alone &= defined.contains(&local));
+            defined.extend(inst.defined_local());
+        });
+        stands_alone
+    }
+}
+
+/// For each local that a block defines, in order, the instructions from its definition to its last use.
+pub fn lifetimes(insts: &[Inst], exprs: &Exprs) -> Vec<RangeInclusive<usize>> {
+    let mut lifetimes: Vec<RangeInclusive<usize>> = Vec::new();
+    let mut positions = rustc_hash::FxHashMap::<Local, usize>::default();
+    for (index, inst) in insts.iter().enumerate() {
+        if !lifetimes.is_empty() {
+            walk(std::slice::from_ref(inst), &mut |inner| {
+                inner.each_used_local(exprs, |local| {
+                    if let Some(&at) = positions.get(&local) {
+                        lifetimes[at] = *lifetimes[at].start()..=index;
+                    }
+                });
+            });
+        }
+        if let Some(local) = inst.defined_local() {
+            positions.insert(local, lifetimes.len());
+            lifetimes.push(index..=index);
+        }
+    }
+    lifetimes
+}

@@ -1,0 +1,37 @@
+//! Which functions of a large program are not worth a C compiler's or LLVM's time to optimize.
+
+use crate::ir::{self, Inst, Module};
+
+/// Time is spent in loops, and more likely in those that do not print. Functions are ranked by the
+/// share of them that is in such loops, and those that do not fit the budget are cold.
+pub fn run(module: &mut Module, budget: usize) {
+    let mut ranked = Vec::new();
+    for function in &mut module.functions {
+        let size = function.insts.iter().map(Inst::size).sum::<usize>().max(1);
+        ranked.push((100 * size_of_quiet_loops(&function.insts) / size, size, function));
+    }
+    ranked.sort_by_key(|&(share, ..)| std::cmp::Reverse(share));
+    let mut spent = 0;
+    for (_, size, function) in ranked {
+        spent += size;
+        function.is_cold = spent > budget;
+    }
+}
+
+/// A loop inside another counts again.
+fn size_of_quiet_loops(insts: &[Inst]) -> usize {
+    let mut size = 0;
+    ir::walk(insts, &mut |inst| match inst {
+        Inst::Scan { .. } => size += inst.size(),
+        Inst::Loop { body, .. } if !prints(&body.insts) => size += inst.size(),
+        _ => {}
+    });
+    size
+}
+
+fn prints(insts: &[Inst]) -> bool {
+    insts.iter().any(|inst| {
+        matches!(inst, Inst::Write { .. } | Inst::Output(_))
+            || inst.body().is_some_and(|body| prints(&body.insts))
+    })
+}
