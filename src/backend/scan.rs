@@ -3,10 +3,6 @@
 use crate::ir::Offset;
 use crate::options::CellBits;
 
-/// Cells tested singly first. Most scans are short, and a wide load has to wait for recent narrow
-/// stores to reach the cache.
-pub const SINGLE_STEPS: Offset = 8;
-
 /// A window of bytes that holds several of a scan's cells, the first of them at the near end.
 pub struct Window {
     /// Where it starts, in bytes from the first cell tested.

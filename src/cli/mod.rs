@@ -10,6 +10,7 @@ use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
 
 use crate::error::Error;
+use crate::runtime::contract::{FAILED, FAULTED};
 use crate::tools::terminal;
 use args::{Cli, Command};
 
@@ -36,10 +37,10 @@ pub fn main() -> ! {
         Err(Failure::Error(error)) if error.is_closed_pipe() => 0,
         Err(Failure::Error(error)) => {
             terminal::complain(&error);
-            if matches!(error, Error::Fault(_)) { 3 } else { 1 }
+            if matches!(error, Error::Fault(_)) { FAULTED } else { FAILED }
         }
         Err(Failure::Usage(message)) => clap::Error::raw(ErrorKind::ArgumentConflict, message + "\n").exit(),
-        Err(Failure::Reported) => 1,
+        Err(Failure::Reported) => FAILED,
     };
     // All output has been flushed. LLVM may still be compiling on another thread, and must not have
     // its static objects destroyed under it, so the usual exit handlers are skipped.

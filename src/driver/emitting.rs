@@ -5,6 +5,7 @@ use std::path::Path;
 use clap::ValueEnum;
 
 use super::Backend;
+use crate::backend::Executable;
 use crate::error::Error;
 use crate::native::toolchain::Artifact;
 use crate::opt::Functions;
@@ -31,9 +32,11 @@ impl Program {
     pub fn emit(&self, format: Format) -> Result<String, Error> {
         match format {
             Format::Brainfuck => self.brainfuck(),
-            Format::C => Ok(backend::c::source(&self.ir(Functions::Split)?, self.machine)),
+            Format::C => Ok(backend::c::source(Executable::One(&self.ir(Functions::Split)?, self.machine))),
             #[cfg(feature = "llvm")]
-            Format::Llvm => native::llvm::text(&self.ir(Functions::Split)?, self.machine, self.level),
+            Format::Llvm => {
+                native::llvm::text(Executable::One(&self.ir(Functions::Split)?, self.machine), self.level)
+            }
             #[cfg(not(feature = "llvm"))]
             Format::Llvm => Err(super::no_llvm()),
             Format::Ir => Ok(self.ir(Functions::Whole)?.to_string()),
@@ -51,8 +54,7 @@ impl Program {
         match backend {
             #[cfg(feature = "llvm")]
             Backend::Llvm => native::llvm::build(
-                &self.ir(Functions::Split)?,
-                self.machine,
+                Executable::One(&self.ir(Functions::Split)?, self.machine),
                 self.level,
                 artifact,
                 target,

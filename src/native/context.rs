@@ -4,9 +4,9 @@
 #![cfg_attr(not(any(has_jit, feature = "llvm")), allow(dead_code))]
 
 use super::Tape;
-use crate::error::{Error, Fault};
+use crate::error::Error;
 use crate::options::Machine;
-use crate::runtime::Io;
+use crate::runtime::{Io, contract};
 
 /// A callback's answer when the run is over; the reason is in [`Context::failure`].
 pub const STOP: i64 = -2;
@@ -66,8 +66,8 @@ pub extern "C" fn get(context: &mut Context) -> i64 {
     context.answer(result.map(|byte| byte.map_or(END_OF_INPUT, i64::from)))
 }
 
-pub extern "C" fn fault(context: &mut Context, is_division: u64) -> i64 {
-    context.answer(Err(if is_division == 0 { Fault::OutsideTape } else { Fault::DivisionByZero }.into()))
+pub extern "C" fn fault(context: &mut Context, number: usize) -> i64 {
+    context.answer(Err(contract::FAULTS[number].into()))
 }
 
 /// Machine code from LLVM. It takes the pointer and gives it back, or 0 if the run is over.

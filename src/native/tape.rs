@@ -7,13 +7,13 @@ use memmap2::{MmapMut, MmapOptions};
 use crate::error::Error;
 use crate::ir::Reach;
 use crate::options::{Extent, Machine};
-use crate::runtime::Geometry;
+use crate::runtime::{Geometry, contract};
 
 pub fn zeroed(bytes: u64) -> Result<MmapMut, Error> {
     let length = usize::try_from(bytes).map_err(io::Error::other);
     let mapped = length.and_then(|length| MmapOptions::new().len(length).no_reserve_swap().map_anon());
     mapped.map_err(|source| Error::Io {
-        action: "map the tape (a smaller `--tape` may fit)".to_owned(),
+        action: format!("{} (a smaller `--tape` may fit)", contract::MAPPING),
         source,
     })
 }

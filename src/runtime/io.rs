@@ -1,11 +1,10 @@
-//! A program's input and output. Output is buffered, and flushed before a read that may block.
+//! A program's input and output. [`contract`] says how they behave.
 
 use std::io::{self, Read, Write};
 
+use super::contract;
 use crate::error::Error;
 use crate::options::Hex;
-
-const BUFFER: usize = 1 << 15;
 
 pub struct Streams<'a> {
     pub input: &'a mut dyn Read,
@@ -28,7 +27,7 @@ pub struct Io<'a> {
 
 impl<'a> Io<'a> {
     pub fn new(streams: Streams<'a>, hex: Option<Hex>) -> Self {
-        let flush_at = if streams.interactive { 1 } else { BUFFER };
+        let flush_at = if streams.interactive { 1 } else { contract::OUTPUT_BUFFER };
         Self { streams, hex, written: Vec::new(), flush_at, unread: Vec::new(), ended: false }
     }
 
@@ -58,7 +57,7 @@ impl<'a> Io<'a> {
         let output = &mut self.streams.output;
         let result = output.write_all(&self.written).and_then(|()| output.flush());
         self.written.clear();
-        result.map_err(|source| Error::Io { action: "write the output".to_owned(), source })
+        result.map_err(|source| Error::Io { action: contract::WRITING.to_owned(), source })
     }
 
     /// `None` once the input has ended.
@@ -77,11 +76,11 @@ impl<'a> Io<'a> {
 
     fn refill(&mut self) -> Result<(), Error> {
         self.flush()?;
-        let mut buffer = [0; 4096];
+        let mut buffer = [0; contract::INPUT_BUFFER];
         let count = loop {
             match self.streams.input.read(&mut buffer) {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                result => break result.map_err(Error::io("read the input"))?,
+                result => break result.map_err(Error::io(contract::READING))?,
             }
         };
         self.unread.extend(buffer[..count].iter().rev());
@@ -89,9 +88,9 @@ impl<'a> Io<'a> {
         Ok(())
     }
 
-    /// Flushes what was written before `outcome`, and gives the failure that came first.
+    /// Flushes what was written before `outcome`.
     pub fn finish<T>(&mut self, outcome: Result<T, Error>) -> Result<T, Error> {
-        let flushed = self.flush();
-        outcome.and_then(|value| flushed.map(|()| value))
+        self.flush()?;
+        outcome
     }
 }

@@ -1,5 +1,6 @@
-//! What a running program needs around it: the shape of its memory, and buffered streams.
+//! What a running program needs around it: the shape of its memory, buffered streams, and their contract.
 
+pub mod contract;
 mod geometry;
 mod io;
 

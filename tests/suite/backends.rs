@@ -73,6 +73,19 @@ fn c_is_clean_and_free_of_undefined_behaviour() {
     }
 }
 
+/// The only call of a helper is on a line with a string in it, or its name is only in a string.
+#[test]
+fn c_has_just_the_helpers_that_it_calls() {
+    for (name, text, expected) in
+        [("p.b", ",[[-]>+<]>..", "\x01\x01"), ("p.fbf", "msg get(choose(", "get(choose(")]
+    {
+        let folder = Folder::with(name, text);
+        let script =
+            format!("\"$BFX\" transpile --to c {name} -o p.c && cc -Wall -Werror p.c && echo | ./a.out");
+        assert_eq!(folder.shell(&script).exits(0).out, expected);
+    }
+}
+
 #[test]
 fn c_compiles_whatever_the_nesting() {
     let folder = Folder::with("deep.b", format!(",{}.[-]{}", "[>,".repeat(2000), "<[-]]".repeat(2000)));

@@ -91,14 +91,6 @@ fn colour_is_only_for_terminals() {
 }
 
 #[test]
-fn output_shows_promptly_on_a_terminal() {
-    let folder = Folder::with("busy.b", "+++++++[>++++++<-]>.[]");
-    backends().for_each(|backend| {
-        drop(folder.terminal(&format!("run --backend {backend} busy.b")).exp_char('*').unwrap())
-    });
-}
-
-#[test]
 fn the_profile_adds_up_and_its_page_escapes_the_source() {
     let folder = Folder::with("p.b", "++ script&\n[>+<-]\n")
         .and("p.fbf", "#dim i\nuneq i 9\ninc i 1\nmsg <script>\nend");

@@ -6,39 +6,7 @@ use crate::support::*;
 
 #[test]
 fn a_full_disk_is_an_error() {
-    let folder = Folder::with("p.b", "+.");
-    for command in every_way_to_run(&folder, "p.b") {
-        folder.shell(&format!("{command} > /dev/full")).exits(1).complains("cannot write the output");
-    }
-    folder.bfx("transpile --to c p.b -o /dev/full", "").exits(1).complains("No space left");
-}
-
-#[test]
-fn a_closed_pipe_ends_the_program_quietly() {
-    let folder = Folder::with("yes.b", "+[.]");
-    for command in every_way_to_run(&folder, "yes.b") {
-        let ran = folder.shell(&format!("set -o pipefail; {command} | head -c 1")).exits(0);
-        assert_eq!((ran.bytes, ran.err), (vec![1], String::new()), "{command}");
-    }
-}
-
-#[test]
-fn unreadable_input_is_an_error() {
-    let folder = Folder::with("p.b", ",.");
-    for command in every_way_to_run(&folder, "p.b") {
-        folder.shell(&format!("{command} < .")).exits(1).complains("cannot read the input");
-    }
-}
-
-#[test]
-fn output_is_flushed_before_a_read_that_blocks() {
-    let folder = Folder::with("ask.b", "+++++++[>++++++<-]>.,.");
-    for command in every_way_to_run(&folder, "ask.b") {
-        let dialogue = format!(
-            "coproc {{ {command}; }}; exec 3<&${{COPROC[0]}}; read -rn1 -t 30 a <&3; echo y >&${{COPROC[1]}}; echo \"$a\"; cat <&3"
-        );
-        assert_eq!(folder.shell(&dialogue).out, "*\ny", "{command}");
-    }
+    bfx("transpile --to c -e + -o /dev/full", "").exits(1).complains("No space left");
 }
 
 struct InterruptedOnce(bool);

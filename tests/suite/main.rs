@@ -4,6 +4,7 @@ mod support;
 
 mod backends;
 mod command_line;
+mod contract;
 mod debugger;
 mod diagnostics;
 mod docs;

@@ -1,9 +1,10 @@
 //! Scheduled steps as C statements. A value used once is written where it is used, unless a store
 //! comes between; any other gets a variable. All arithmetic is unsigned, so none is undefined.
 
+use super::functions::Writer;
+use super::helpers::Helper;
 use crate::ir::schedule::{Operand, Operation, Schedule, Step};
 use crate::ir::{BinaryOp, Offset};
-use crate::options::CellBits;
 
 #[derive(Clone, Default)]
 struct Text {
@@ -14,37 +15,35 @@ struct Text {
     cells: Vec<Offset>,
 }
 
-pub struct Values {
-    bits: CellBits,
-    /// Variables declared so far in the function.
-    pub variables: usize,
-    temps: Vec<Text>,
+/// The temporaries of the current schedule.
+#[derive(Default)]
+pub struct Temps {
+    texts: Vec<Text>,
     uses_left: Vec<usize>,
+    /// Variables declared for them so far in the function.
+    declared: usize,
 }
 
-impl Values {
-    pub fn new(bits: CellBits) -> Self {
-        Self { bits, variables: 0, temps: Vec::new(), uses_left: Vec::new() }
-    }
-
-    /// Gives `line` each statement, and returns the schedule's results as expressions of a cell's width.
-    pub fn write(&mut self, schedule: &Schedule, line: &mut impl FnMut(String)) -> Vec<String> {
-        self.temps.clear();
-        self.uses_left = vec![0; schedule.temps];
-        let results = schedule.results.iter().map(|&result| Step::Set(0, result));
-        schedule
-            .steps
-            .iter()
-            .copied()
-            .chain(results)
-            .for_each(|step| step.each_temp(|temp| self.uses_left[temp] += 1));
+impl Writer<'_> {
+    /// Writes the steps, and gives the schedule's results as expressions of a cell's width.
+    pub fn schedule(&mut self, schedule: &Schedule) -> Vec<String> {
+        self.temps.texts.clear();
+        self.temps.uses_left = vec![0; schedule.temps];
+        for step in &schedule.steps {
+            step.each_temp(|temp| self.temps.uses_left[temp] += 1);
+        }
+        for result in &schedule.results {
+            if let Operand::Temp(temp) = *result {
+                self.temps.uses_left[temp] += 1;
+            }
+        }
         for &step in &schedule.steps {
             let (cell, assignment) = match step {
                 Step::Define(temp, operation) => {
                     let text = self.operation(operation);
-                    self.temps.push(text);
-                    if self.uses_left[temp] > 1 {
-                        self.name(temp, line);
+                    self.temps.texts.push(text);
+                    if self.temps.uses_left[temp] > 1 {
+                        self.name(temp);
                     }
                     continue;
                 }
@@ -54,21 +53,21 @@ impl Values {
                     (cell, format!("{sign}= {}", amount.code))
                 }
             };
-            for temp in 0..self.temps.len() {
-                if self.uses_left[temp] > 0 && self.temps[temp].cells.contains(&cell) {
-                    self.name(temp, line);
+            for temp in 0..self.temps.texts.len() {
+                if self.temps.uses_left[temp] > 0 && self.temps.texts[temp].cells.contains(&cell) {
+                    self.name(temp);
                 }
             }
-            line(format!("p[{cell}] {assignment};"));
+            self.line(format!("p[{cell}] {assignment};"));
         }
         schedule.results.iter().map(|&result| self.exact(result).code).collect()
     }
 
-    fn name(&mut self, temp: usize, line: &mut impl FnMut(String)) {
-        self.variables += 1;
-        let name = format!("t{}", self.variables);
-        line(format!("const cell {name} = {};", self.temps[temp].code));
-        self.temps[temp] = Text { code: name, ..Text::default() };
+    fn name(&mut self, temp: usize) {
+        self.temps.declared += 1;
+        let name = format!("t{}", self.temps.declared);
+        self.line(format!("const cell {name} = {};", self.temps.texts[temp].code));
+        self.temps.texts[temp] = Text { code: name, ..Text::default() };
     }
 
     fn take(&mut self, operand: Operand) -> Text {
@@ -76,8 +75,8 @@ impl Values {
             Operand::Constant(value) if value <= 255 => Text { code: value.to_string(), ..Text::default() },
             Operand::Constant(value) => Text { code: format!("{value}u"), ..Text::default() },
             Operand::Temp(temp) => {
-                self.uses_left[temp] -= 1;
-                self.temps[temp].clone()
+                self.temps.uses_left[temp] -= 1;
+                self.temps.texts[temp].clone()
             }
         }
     }
@@ -95,10 +94,10 @@ impl Values {
     fn multiple(&mut self, term: Operand, factor: u64) -> (char, Text) {
         let sign = |value: i64| if value < 0 { '-' } else { '+' };
         if let Operand::Constant(value) = term {
-            let value = self.bits.signed(value.wrapping_mul(factor));
+            let value = self.machine.bits.signed(value.wrapping_mul(factor));
             return (sign(value), self.take(Operand::Constant(value.unsigned_abs())));
         }
-        let (factor, mut text) = (self.bits.signed(factor), self.exact(term));
+        let (factor, mut text) = (self.machine.bits.signed(factor), self.exact(term));
         if factor.unsigned_abs() != 1 {
             text.code += &format!(" * {}u", factor.unsigned_abs());
         }
@@ -106,7 +105,7 @@ impl Values {
     }
 
     fn operation(&mut self, operation: Operation) -> Text {
-        let (name, operands) = match operation {
+        let (helper, operands) = match operation {
             Operation::Load(cell) => {
                 return Text { code: format!("p[{cell}]"), is_sum: false, cells: vec![cell] };
             }
@@ -122,23 +121,28 @@ impl Values {
             }
             Operation::Lookup(table, index) => {
                 let index = self.exact(index);
-                return Text { code: format!("table{table}[{}]", index.code), ..index };
+                self.lookups.insert(table);
+                return Text { code: format!("{}lookup{table}[{}]", self.prefix, index.code), ..index };
             }
-            Operation::NonZero(value) => ("NONZERO", vec![value]),
-            Operation::Select(test, taken, other) => ("choose", vec![test, taken, other]),
+            Operation::NonZero(value) => (Helper::NonZero, vec![value]),
+            Operation::Select(test, taken, other) => (Helper::Choose, vec![test, taken, other]),
             Operation::Binary { op, left, right, .. } => {
-                let name = match op {
-                    BinaryOp::Multiply => "multiply",
-                    BinaryOp::Divide => "quotient",
-                    BinaryOp::Remainder => "modulo",
-                    BinaryOp::Less => "less",
-                    BinaryOp::Min => "smaller",
+                let helper = match op {
+                    BinaryOp::Multiply => Helper::Multiply,
+                    BinaryOp::Divide => Helper::Quotient,
+                    BinaryOp::Remainder => Helper::Modulo,
+                    BinaryOp::Less => Helper::Less,
+                    BinaryOp::Min => Helper::Smaller,
                 };
-                (name, vec![left, right])
+                (helper, vec![left, right])
             }
         };
-        let (codes, cells): (Vec<_>, Vec<_>) =
-            operands.into_iter().map(|it| self.take(it)).map(|it| (it.code, it.cells)).unzip();
-        Text { code: format!("{name}({})", codes.join(", ")), is_sum: false, cells: cells.concat() }
+        let (mut codes, mut cells) = (Vec::new(), Vec::new());
+        for operand in operands {
+            let text = self.take(operand);
+            codes.push(text.code);
+            cells.extend(text.cells);
+        }
+        Text { code: format!("{}({})", self.helpers.name(helper), codes.join(", ")), is_sum: false, cells }
     }
 }

@@ -15,6 +15,7 @@ use crate::ir::{self, Body, Expr, Inst, Module, Offset};
 use crate::native::context;
 use crate::native::tiers::{LAST_REQUEST, LoopId, Tiers};
 use crate::options::Machine;
+use crate::runtime::contract::FAULTS;
 
 const SMALL_BODY: usize = 16;
 const SMALL_NEST: usize = 40;
@@ -63,8 +64,8 @@ pub struct Generator<'a> {
     pub functions: usize,
     tiers: Option<&'a mut Tiers>,
     enclosing: Option<LoopId>,
-    pub outside_tape: DynamicLabel,
-    pub division_by_zero: DynamicLabel,
+    /// Where each of the contract's faults is raised.
+    pub faults: [DynamicLabel; FAULTS.len()],
 }
 
 /// The code, and the offset of its entry.
@@ -75,7 +76,7 @@ pub fn assemble(
     tiers: Option<&mut Tiers>,
 ) -> (Vec<u8>, usize) {
     let mut ops = Ops::new(0);
-    let [body, outside_tape, division_by_zero] = [(); 3].map(|()| ops.new_dynamic_label());
+    let (body, faults) = (ops.new_dynamic_label(), FAULTS.map(|_| ops.new_dynamic_label()));
     asm!(ops; =>body);
     let mut generator = Generator {
         code: Assembler { ops, bits: machine.bits },
@@ -92,8 +93,7 @@ pub fn assemble(
         functions,
         tiers,
         enclosing: None,
-        outside_tape,
-        division_by_zero,
+        faults,
     };
     generator.block(&unit.functions[0].insts);
     asm!(generator.code.ops; ret);
@@ -314,8 +314,8 @@ impl<'a> Generator<'a> {
                 }
             }
         }
-        for (label, is_division) in [(self.outside_tape, 0), (self.division_by_zero, 1)] {
-            asm!(self.code.ops; =>label; mov ecx, is_division);
+        for (number, label) in self.faults.into_iter().enumerate() {
+            asm!(self.code.ops; =>label; mov ecx, number as i32);
             self.call_host(context::fault as _);
         }
     }

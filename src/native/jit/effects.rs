@@ -14,6 +14,7 @@ use crate::ir::schedule::Operand;
 use crate::ir::{Expr, Inst, Jump, Offset};
 use crate::native::context::{self, Context};
 use crate::options::Eof;
+use crate::runtime::contract::number_of;
 
 impl Generator<'_> {
     pub(super) fn effect(&mut self, inst: &Inst) {
@@ -48,20 +49,18 @@ impl Generator<'_> {
                 self.registers.forget(|cell| cell >= table.first);
             }
             Inst::Check { low, high } => {
+                let outside_tape = self.faults[number_of(Fault::OutsideTape)];
                 let (low, high) = (self.code.bytes(low), self.code.bytes(high));
                 asm!(self.code.ops
                     ; lea rax, [rbx + low]
                     ; cmp rax, [r15 + offset_of!(Context, first) as i32]
-                    ; jb =>self.outside_tape
+                    ; jb =>outside_tape
                     ; lea rax, [rbx + high]
                     ; cmp rax, [r15 + offset_of!(Context, end) as i32]
-                    ; jae =>self.outside_tape
+                    ; jae =>outside_tape
                 );
             }
-            Inst::Trap { test, fault: Fault::DivisionByZero } => {
-                self.branch(test, true, self.division_by_zero)
-            }
-            Inst::Trap { test, .. } => self.branch(test, true, self.outside_tape),
+            Inst::Trap { test, fault } => self.branch(test, true, self.faults[number_of(fault)]),
             Inst::Let(local, value) => {
                 let reg = self.value_in_register(value);
                 self.store_local(local, reg);

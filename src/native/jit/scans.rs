@@ -4,9 +4,10 @@
 use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi};
 
 use super::assembler::{Assembler, asm};
-use crate::backend::scan::{SINGLE_STEPS, Window};
+use crate::backend::scan::Window;
 use crate::ir::Offset;
 use crate::options::CellBits;
+use crate::runtime::contract::{SINGLE_STEPS, WINDOW_BYTES};
 
 /// Steps made in line, which are all that most scans take.
 const INLINE_STEPS: Offset = 2;
@@ -27,7 +28,7 @@ pub fn has_avx2() -> bool {
 impl Assembler {
     pub fn scan(&mut self, cell: Offset, stride: Offset) -> Option<LongScan> {
         let (start, done) = (self.ops.new_dynamic_label(), self.ops.new_dynamic_label());
-        let window = Window::new(stride, self.bits, if has_avx2() { 32 } else { 16 });
+        let window = Window::new(stride, self.bits, if has_avx2() { WINDOW_BYTES } else { WINDOW_BYTES / 2 });
         self.test_cell(cell);
         if window.is_some() {
             self.single_steps(INLINE_STEPS, cell, stride, done);

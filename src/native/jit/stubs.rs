@@ -7,7 +7,9 @@ use dynasmrt::{DynasmApi, DynasmLabelApi};
 use super::Session;
 use super::assembler::{Ops, asm};
 use super::scans::has_avx2;
+use crate::error::Fault;
 use crate::native::context::{self, STOP};
+use crate::runtime::contract::number_of;
 
 /// Offsets into `code`.
 pub struct Stubs {
@@ -44,7 +46,7 @@ pub fn assemble() -> Stubs {
     );
     let escape = ops.offset().0;
     asm!(ops
-        ; xor ecx, ecx
+        ; mov ecx, number_of(Fault::OutsideTape) as i32
         ; mov rax, QWORD context::fault as *const () as i64
         // The fault may have been in LLVM's code, which keeps data below the stack pointer.
         ; mov rsp, [r15 + entry_stack]

@@ -18,7 +18,7 @@ use crate::options::{Machine, OptLevel};
 use crate::runtime::{Io, Streams};
 
 pub fn run(ir: &Module, machine: Machine, level: OptLevel, streams: Streams) -> Result<(), Error> {
-    let unit = Unit { functions: &ir.functions, exprs: &ir.exprs, machine };
+    let unit = Unit { prefix: "", functions: &ir.functions, exprs: &ir.exprs, machine };
     let mut compiler = Compiler::default();
     let code = compiler.compile_unit(&unit, level)?;
     let mut tape = Tape::new(machine, ir.reach)?;
@@ -42,7 +42,7 @@ impl Compiler {
         exprs: &Exprs,
         machine: Machine,
     ) -> Result<Compiled, Error> {
-        self.compile_unit(&Unit { functions, exprs, machine }, OptLevel::O3)
+        self.compile_unit(&Unit { prefix: "", functions, exprs, machine }, OptLevel::O3)
     }
 
     fn compile_unit(&mut self, unit: &Unit, level: OptLevel) -> Result<Compiled, Error> {
@@ -57,6 +57,7 @@ impl Compiler {
         let module = llvm.create_module("program");
         set_target(&module, &target);
         functions::define(llvm, &module, unit, Host::InProcess)?;
+        module.verify().map_err(failed)?;
         for function in module.get_functions() {
             function.add_attribute(AttributeLoc::Function, llvm.create_string_attribute("target-cpu", &cpu));
             function.add_attribute(
@@ -75,9 +76,9 @@ impl Compiler {
             ("bfx_fault", context::fault as _),
         ];
         for (name, address) in callbacks {
-            module
-                .get_function(name)
-                .inspect(|function| engine.add_global_mapping(function, address as usize));
+            if let Some(function) = module.get_function(name) {
+                engine.add_global_mapping(&function, address as usize);
+            }
         }
         let address = engine.get_function_address("part0").map_err(failed)?;
         self.engines.push(engine);

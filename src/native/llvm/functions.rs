@@ -18,6 +18,7 @@ use crate::ir::schedule::Schedule;
 use crate::ir::{Body, Expr, Exprs, Function, Inst, Jump, Local, Offset, Side};
 use crate::native::context::STOP;
 use crate::options::{Eof, Machine};
+use crate::runtime::contract::{FAULTS, number_of};
 
 pub type Built<T> = Result<T, BuilderError>;
 
@@ -29,6 +30,8 @@ pub enum Host {
 }
 
 pub struct Unit<'a> {
+    /// Starts the name of everything of its own, so that several units can share a module.
+    pub prefix: &'a str,
     pub functions: &'a [Function],
     pub exprs: &'a Exprs,
     pub machine: Machine,
@@ -55,15 +58,15 @@ pub struct Generator<'a, 'c> {
     parts: &'a [FunctionValue<'c>],
     context: PointerValue<'c>,
     bounds: Vec<PointerValue<'c>>,
-    /// The blocks that end a run, made when first needed: stopped, outside the tape, division by zero.
-    exits: [Option<BasicBlock<'c>>; 3],
+    /// The blocks that end a run, made when first needed: one for each fault, and for being stopped.
+    exits: [Option<BasicBlock<'c>>; FAULTS.len() + 1],
 }
 
 pub fn define<'c>(llvm: &'c Context, module: &Module<'c>, unit: &Unit, host: Host) -> Result<(), Error> {
     let pointer = llvm.ptr_type(AddressSpace::default());
     let attribute = |name| llvm.create_enum_attribute(Attribute::get_named_enum_kind_id(name), 0);
     let declare = |(index, &Function { is_cold: cold, .. }): (usize, &Function)| {
-        let name = format!("part{index}");
+        let name = format!("{}part{index}", unit.prefix);
         let signature = pointer.fn_type(&[pointer.into(), pointer.into()], false);
         let function =
             module.get_function(&name).unwrap_or_else(|| module.add_function(&name, signature, None));
@@ -99,7 +102,7 @@ pub fn define<'c>(llvm: &'c Context, module: &Module<'c>, unit: &Unit, host: Hos
         };
         generator.function(insts).map_err(failed)?;
     }
-    module.verify().map_err(failed)
+    Ok(())
 }
 
 impl<'c> Generator<'_, 'c> {
@@ -160,8 +163,7 @@ impl<'c> Generator<'_, 'c> {
 
     /// Ends the run if `condition` holds, with a fault or because it has been stopped already.
     fn exit_if(&mut self, condition: IntValue<'c>, fault: Option<Fault>) -> Built<()> {
-        let is_division = fault.map(|fault| fault == Fault::DivisionByZero);
-        let slot = is_division.map_or(0, |is_division| 1 + usize::from(is_division));
+        let slot = fault.map_or(FAULTS.len(), number_of);
         let known = self.exits[slot];
         let (exit, onward) = (known.unwrap_or_else(|| self.new_block("exit")), self.new_block("onward"));
         let branch = self.builder.build_conditional_branch(condition, exit, onward)?;
@@ -172,8 +174,8 @@ impl<'c> Generator<'_, 'c> {
         if known.is_none() {
             self.exits[slot] = Some(exit);
             self.builder.position_at_end(exit);
-            if let Some(is_division) = is_division {
-                self.call_support("bfx_fault", &[self.long(is_division.into()).into()])?;
+            if fault.is_some() {
+                self.call_support("bfx_fault", &[self.long(slot as i64).into()])?;
             }
             self.builder.build_return(Some(&self.pointer.get_type().const_null()))?;
         }

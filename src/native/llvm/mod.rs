@@ -8,6 +8,7 @@ mod constructors;
 mod engine;
 mod functions;
 mod scans;
+mod stand_alone;
 mod values;
 
 use std::fs;
@@ -16,7 +17,6 @@ use std::sync::Once;
 
 use inkwell::OptimizationLevel;
 use inkwell::context::Context;
-use inkwell::memory_buffer::MemoryBuffer;
 use inkwell::module::Module;
 use inkwell::passes::PassBuilderOptions;
 use inkwell::targets::{
@@ -26,11 +26,9 @@ use inkwell::targets::{
 pub use engine::{Compiler, run};
 
 use super::toolchain::{self, Artifact};
-use crate::error::{Error, Fault};
-use crate::ir;
-use crate::options::{Hex, Machine, OptLevel};
-use crate::runtime::Geometry;
-use functions::{Host, Unit};
+use crate::backend::Executable;
+use crate::error::Error;
+use crate::options::OptLevel;
 
 /// The IR is optimized already; what is left for LLVM is mostly to keep cells in registers.
 const PASSES: &str = "always-inline,function(early-cse<memssa>,simplifycfg,instcombine<no-verify-fixpoint>,\
@@ -80,56 +78,21 @@ fn optimize(module: &Module, target: &TargetMachine, level: OptLevel) -> Result<
     module.run_passes(passes, target, PassBuilderOptions::create()).map_err(failed)
 }
 
-fn stand_alone<'c>(
-    context: &'c Context,
-    ir: &ir::Module,
-    machine: Machine,
-    target: &TargetMachine,
-) -> Result<Module<'c>, Error> {
-    let geometry = Geometry::new(machine, ir.reach);
-    let message =
-        |fault: Fault| format!("[{} x i8] c\"error: {fault}\\0A\\00\"", fault.to_string().len() + 9);
-    let is_linux = target.get_triple().as_str().to_string_lossy().contains("linux");
-    let settings = [
-        ("$BITS", machine.bits.count().to_string()),
-        ("$SIZE", machine.bits.bytes().to_string()),
-        ("$FIRST", geometry.first.to_string()),
-        ("$ORIGIN", geometry.origin.to_string()),
-        ("$END", geometry.end.to_string()),
-        ("$TOTAL", geometry.total.to_string()),
-        ("$HEX", machine.hex.is_some().to_string()),
-        ("$DIGITS", machine.hex.unwrap_or(Hex::Lower).digits().to_owned()),
-        ("$ERRNO", if is_linux { "__errno_location" } else { "__error" }.to_owned()),
-        ("$OUTSIDE_TAPE", message(Fault::OutsideTape)),
-        ("$DIVISION_BY_ZERO", message(Fault::DivisionByZero)),
-    ];
-    let runtime = settings
-        .iter()
-        .fold(include_str!("runtime.ll").to_owned(), |text, (name, value)| text.replace(name, value));
-    let buffer = MemoryBuffer::create_from_memory_range_copy(format!("{runtime}\0").as_bytes(), "program");
-    let module = context.create_module_from_ir(buffer).map_err(failed)?;
-    set_target(&module, target);
-    let unit = Unit { functions: &ir.functions, exprs: &ir.exprs, machine };
-    functions::define(context, &module, &unit, Host::StandAlone)?;
-    Ok(module)
-}
-
-pub fn text(ir: &ir::Module, machine: Machine, level: OptLevel) -> Result<String, Error> {
+pub fn text(executable: Executable, level: OptLevel) -> Result<String, Error> {
     let (context, target) = (new_context(), target_machine(None, ("", ""), level)?);
-    let module = stand_alone(&context, ir, machine, &target)?;
+    let module = stand_alone::module(&context, executable, &target)?;
     Ok(module.print_to_string().to_string())
 }
 
 pub fn build(
-    ir: &ir::Module,
-    machine: Machine,
+    executable: Executable,
     level: OptLevel,
     artifact: Artifact,
     triple: Option<&str>,
     output: &Path,
 ) -> Result<(), Error> {
     let (context, target) = (new_context(), target_machine(triple, ("", ""), level)?);
-    let module = stand_alone(&context, ir, machine, &target)?;
+    let module = stand_alone::module(&context, executable, &target)?;
     optimize(&module, &target, level)?;
     let kind = if artifact == Artifact::Asm { FileType::Assembly } else { FileType::Object };
     let buffer = target.write_to_memory_buffer(&module, kind).map_err(failed)?;

@@ -1,18 +1,18 @@
 ; The support code of a stand-alone program: buffered streams, faults and the tape.
 ; The context holds the addresses of the tape's first cell, its end and the pointer's start.
 
-@output = internal global [32768 x i8] zeroinitializer
+@output = internal global [$OUTPUT_ROOM x i8] zeroinitializer
 @output_length = internal global i64 0
-@output_limit = internal global i64 32760
-@input = internal global [4096 x i8] zeroinitializer
+@output_limit = internal global i64 $OUTPUT_BUFFER
+@input = internal global [$INPUT_BUFFER x i8] zeroinitializer
 @input_next = internal global i64 0
 @input_length = internal global i64 0
 @input_ended = internal global i1 false
 
-@digits = private constant [16 x i8] c"$DIGITS"
-@cannot_write = private constant [31 x i8] c"error: cannot write the output\00"
-@cannot_read = private constant [29 x i8] c"error: cannot read the input\00"
-@cannot_map = private constant [27 x i8] c"error: cannot map the tape\00"
+@digits = private constant $DIGITS
+@cannot_write = private constant $CANNOT_WRITE
+@cannot_read = private constant $CANNOT_READ
+@cannot_map = private constant $CANNOT_MAP
 @outside_tape = private constant $OUTSIDE_TAPE
 @division_by_zero = private constant $DIVISION_BY_ZERO
 
@@ -28,7 +28,7 @@ declare void @exit(i32) noreturn
 
 define internal void @fail(ptr %message) noreturn cold {
   call void @perror(ptr %message)
-  call void @exit(i32 1)
+  call void @exit(i32 $FAILED)
   unreachable
 }
 
@@ -88,7 +88,7 @@ define internal void @append_digit(i64 %value) alwaysinline {
 }
 
 define internal i64 @bfx_put(ptr %context, i64 %value) noinline {
-  br i1 $HEX, label %spelled, label %plain
+  br i1 $IS_HEX, label %spelled, label %plain
 spelled:
   %high = lshr i64 %value, 4
   call void @append_digit(i64 %high)
@@ -141,7 +141,7 @@ empty:
   br i1 %has_ended, label %ended, label %refill
 refill:
   call void @flush()
-  %count = call i64 @read(i32 0, ptr @input, i64 4096)
+  %count = call i64 @read(i32 0, ptr @input, i64 $INPUT_BUFFER)
   switch i64 %count, label %filled [ i64 0, label %ended  i64 -1, label %failed ]
 failed:
   %code = call i32 @last_error()
@@ -166,30 +166,29 @@ ended:
   ret i64 -1
 }
 
-define internal i64 @bfx_fault(ptr %context, i64 %is_division) noreturn noinline cold {
+define internal i64 @bfx_fault(ptr %context, i64 %number) noreturn noinline cold {
   call void @flush()
-  %which = icmp ne i64 %is_division, 0
-  %message = select i1 %which, ptr @division_by_zero, ptr @outside_tape
+  %is_division = icmp ne i64 %number, 0
+  %message = select i1 %is_division, ptr @division_by_zero, ptr @outside_tape
   call i32 (i32, ptr, ...) @dprintf(i32 2, ptr %message)
-  call void @exit(i32 3)
+  call void @exit(i32 $FAULTED)
   unreachable
 }
 
-declare ptr @part0(ptr, ptr)
-
-define i32 @main() {
+; Runs a program in memory of this many cells. The other numbers are positions in it.
+define internal void @start(ptr %program, i64 %cells, i64 %first_at, i64 %origin_at, i64 %end_at) {
 entry:
   %context = alloca { ptr, ptr, ptr }
-  %memory = call ptr @calloc(i64 $TOTAL, i64 $SIZE)
+  %memory = call ptr @calloc(i64 %cells, i64 $CELL_BYTES)
   %is_null = icmp eq ptr %memory, null
   br i1 %is_null, label %fatal, label %mapped
 fatal:
   call void @fail(ptr @cannot_map)
   unreachable
 mapped:
-  %first = getelementptr i$BITS, ptr %memory, i64 $FIRST
-  %end = getelementptr i$BITS, ptr %memory, i64 $END
-  %origin = getelementptr i$BITS, ptr %memory, i64 $ORIGIN
+  %first = getelementptr i$BITS, ptr %memory, i64 %first_at
+  %end = getelementptr i$BITS, ptr %memory, i64 %end_at
+  %origin = getelementptr i$BITS, ptr %memory, i64 %origin_at
   %with_first = insertvalue { ptr, ptr, ptr } poison, ptr %first, 0
   %with_end = insertvalue { ptr, ptr, ptr } %with_first, ptr %end, 1
   %filled = insertvalue { ptr, ptr, ptr } %with_end, ptr %origin, 2
@@ -198,9 +197,9 @@ mapped:
   call ptr @signal(i32 13, ptr inttoptr (i64 1 to ptr))
   %terminal = call i32 @isatty(i32 1)
   %is_terminal = icmp ne i32 %terminal, 0
-  %limit = select i1 %is_terminal, i64 1, i64 32760
+  %limit = select i1 %is_terminal, i64 1, i64 $OUTPUT_BUFFER
   store i64 %limit, ptr @output_limit
-  call ptr @part0(ptr %origin, ptr %context)
+  call ptr %program(ptr %origin, ptr %context)
   call void @flush()
-  ret i32 0
+  ret void
 }

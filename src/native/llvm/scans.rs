@@ -8,10 +8,9 @@ use inkwell::module::Linkage;
 use inkwell::values::{BasicValue, FunctionValue};
 
 use super::functions::{Built, Generator};
-use crate::backend::scan::{SINGLE_STEPS, Window};
+use crate::backend::scan::Window;
 use crate::ir::Offset;
-
-const WINDOW_BYTES: u32 = 32;
+use crate::runtime::contract::{SINGLE_STEPS, WINDOW_BYTES};
 
 impl<'c> Generator<'_, 'c> {
     pub fn scan(&mut self, cell: Offset, stride: Offset) -> Built<()> {
@@ -41,7 +40,7 @@ impl<'c> Generator<'_, 'c> {
         (self.function, self.pointer) = (function, function.get_params()[0].into_pointer_value());
         self.builder.position_at_end(self.new_block("entry"));
 
-        let window = Window::new(stride, self.unit.machine.bits, WINDOW_BYTES as Offset);
+        let window = Window::new(stride, self.unit.machine.bits, WINDOW_BYTES);
         if window.is_some() {
             self.single_steps(stride)?;
         }
@@ -76,7 +75,7 @@ impl<'c> Generator<'_, 'c> {
 
     fn window_step(&mut self, window: &Window) -> Built<()> {
         let (builder, byte, word) = (&self.builder, self.llvm.i8_type(), self.llvm.i32_type());
-        let cells = self.cell_type.vec_type(WINDOW_BYTES / self.unit.machine.bits.bytes() as u32);
+        let cells = self.cell_type.vec_type(WINDOW_BYTES as u32 / self.unit.machine.bits.bytes() as u32);
         let start = self.step(byte, self.pointer, self.long(window.start.into()))?;
         let loaded = builder.build_load(cells, start, "")?;
         let _ = loaded.as_instruction_value().map(|load| load.set_alignment(1));
@@ -88,7 +87,7 @@ impl<'c> Generator<'_, 'c> {
         )?;
         let bytes = builder.build_bit_cast(
             builder.build_int_s_extend(is_zero, cells, "")?,
-            byte.vec_type(WINDOW_BYTES),
+            byte.vec_type(WINDOW_BYTES as u32),
             "",
         )?;
         let bytes = bytes.into_vector_value();

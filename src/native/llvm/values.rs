@@ -114,7 +114,7 @@ impl<'c> Generator<'_, 'c> {
                 self.choose(self.is_nonzero(of(test))?, of(taken), of(other))
             }
             Operation::Lookup(table, index) => {
-                let name = format!("table{table}");
+                let name = format!("{}lookup{table}", self.unit.prefix);
                 let values =
                     self.module.get_global(&name).map(|global| global.as_pointer_value()).unwrap_or_else(
                         || {
