@@ -72,7 +72,7 @@ impl Program {
             Expansion::Commands(code) => (code, None),
             Expansion::Statements(routine) if report.failed() => (Code::default(), Some(routine)),
             Expansion::Statements(routine) => {
-                (codegen::native(&routine, &source).finish(&source, report), Some(routine))
+                (codegen::native(&routine, options.cell_bits, &source).finish(&source, report), Some(routine))
             }
         };
         if options.cell_bits != CellBits::B8
@@ -116,16 +116,21 @@ impl Program {
         Code { commands: bf::cleanup::shorten(&code.commands, extent, bytes), ..code }
     }
 
+    /// Where a tape of exact size faults, and what a crossing bracket does, depend on the very commands.
+    /// Every backend and level is then given the same ones.
+    fn keeps_to_the_letter(&self) -> bool {
+        self.machine.extent != Extent::Open || self.routine.as_ref().is_some_and(|it| it.has_crossing_bracket)
+    }
+
     /// BF without marked computations: what `reference` runs.
     pub(crate) fn spelled_out(&self) -> Result<&Code, Error> {
         let Some(routine) = &self.routine else { return Ok(&self.code) };
-        let generate = || match self.machine.extent {
-            Extent::Open => {
-                Ok(self
-                    .shortened(self.finish(codegen::tuned(routine, self.level, &self.source))?, Extent::Open))
+        let generate = || {
+            if self.keeps_to_the_letter() {
+                return self.finish(codegen::faithful(routine, &self.source));
             }
-            // Where such a program faults must not depend on the backend or the level.
-            Extent::Exact(_) => self.finish(codegen::faithful(routine, &self.source)),
+            let code = self.finish(codegen::tuned(routine, self.level, &self.source))?;
+            Ok(self.shortened(code, Extent::Open))
         };
         self.generated
             .get_or_init(generate)
@@ -135,7 +140,7 @@ impl Program {
 
     /// BF for the optimizer.
     fn marked(&self) -> Result<&Code, Error> {
-        if self.machine.extent == Extent::Open { Ok(&self.code) } else { self.spelled_out() }
+        if self.keeps_to_the_letter() { self.spelled_out() } else { Ok(&self.code) }
     }
 
     /// BF that follows the source statement by statement, for the debugger and the REPL.

@@ -32,7 +32,7 @@ fn compile(text: &[u8], language: Language, options: &Options, level: OptLevel) 
 
 fn behaviour(program: &Program, options: &RunOptions, input: &[u8]) -> Result<Behaviour, String> {
     // A fixed buffer, so that endless output is an error.
-    let mut buffer = vec![0; 1 << 14];
+    let mut buffer = vec![0; 1 << 18];
     let mut room = buffer.as_mut_slice();
     let fault = match program.run(options, input, &mut room) {
         Ok(_) => None,

@@ -5,11 +5,15 @@
 
 mod builder;
 pub mod cleanup;
+mod computation;
 pub mod lint;
 pub mod plain;
+mod symbols;
 pub mod text;
 
 pub use builder::Builder;
+pub use computation::{Computation, Formula, Operand, Outcomes};
+pub use symbols::{Alias, Storage, Symbol, Table};
 
 use crate::diagnostic::quoted;
 use crate::source::{Source, Span};
@@ -62,55 +66,6 @@ pub enum Argument {
     Number(u8),
     /// Ezfuck's `V`.
     CurrentCell,
-}
-
-/// What a stretch of plain commands would compute. Cells are counted from the pointer, which stays.
-#[derive(Clone, Debug)]
-pub enum Computation {
-    /// Reads every operand, then writes the results in order.
-    Assign(Vec<(i32, Formula)>),
-    Load {
-        cell: i32,
-        table: Table,
-        index: Operand,
-    },
-    Store {
-        table: Table,
-        index: Operand,
-        value: Operand,
-    },
-}
-
-/// Arithmetic on unsigned cells. Dividing by 0 gives 0 and leaves the dividend as remainder.
-#[derive(Clone, Debug)]
-pub enum Formula {
-    /// A constant plus multiples of cells.
-    Sum(u64, Vec<(i32, u64)>),
-    Product(Operand, Operand),
-    Quotient(Operand, Operand),
-    Remainder(Operand, Operand),
-    Order(Operand, Operand, Outcomes),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Operand {
-    Cell(i32),
-    Constant(u64),
-}
-
-/// The value that a comparison gives for each order of its left operand to its right.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Outcomes {
-    pub less: u8,
-    pub equal: u8,
-    pub greater: u8,
-}
-
-/// Element `i` is the cell `first + i * stride`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Table {
-    pub first: i32,
-    pub stride: i32,
 }
 
 /// Where a command was written, and through which calls it got into the program.
@@ -175,33 +130,6 @@ pub struct Command {
     pub origin: Origin,
 }
 
-/// Where a variable or a table lives.
-#[derive(Clone, Debug)]
-pub struct Symbol {
-    pub name: String,
-    pub storage: Storage,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub enum Storage {
-    Cell(i32),
-    Table {
-        table: Table,
-        size: u64,
-        stack_pointer: Option<i32>,
-    },
-    /// Nothing is left of it in the emitted code.
-    Nowhere,
-}
-
-/// A ghost variable: within `frame`, `name` means the symbol at this index.
-#[derive(Clone, Debug)]
-pub struct Alias {
-    pub frame: FrameId,
-    pub name: Span,
-    pub symbol: usize,
-}
-
 /// A whole program, its brackets matched.
 #[derive(Clone, Debug, Default)]
 pub struct Code {
@@ -212,6 +140,8 @@ pub struct Code {
     pub aliases: Vec<Alias>,
     /// Cells that the variables, tables and scratch space take.
     pub cells: u64,
+    /// There is no tape: the commands are all computations, and the only cells are those of the symbols.
+    pub is_tapeless: bool,
     /// Characters in a line of emitted Brainfuck, if the program asks for line breaks.
     pub line_width: Option<usize>,
 }

@@ -26,6 +26,8 @@ enum Open {
 
 struct Folder {
     widths: &'static [CellBits],
+    /// Beside inline code a text depends on the cell under the pointer.
+    may_print_as_text: bool,
     known: Known,
     /// Table elements known since the last structure boundary.
     elements: FxHashMap<(Variable, u64), u64>,
@@ -51,6 +53,7 @@ pub fn endless_loops(routine: &Routine, source: &Source, report: &mut Report) {
 fn run(routine: &Routine) -> Folder {
     let mut folder = Folder {
         widths: if routine.bytes { &[CellBits::B8] } else { &CellBits::ALL },
+        may_print_as_text: !routine.exposes_memory,
         known: vec![Some(0); routine.declarations.len().min(Set::TRACKED)],
         elements: FxHashMap::default(),
         open: Vec::new(),
@@ -66,13 +69,8 @@ fn run(routine: &Routine) -> Folder {
         match statement.action {
             Action::End if skipping > 0 => skipping -= 1,
             _ if skipping > 0 => skipping += usize::from(statement.action.opens()),
-            // Inline brackets may pair up across the structure, so there it has to stay.
-            Action::If(condition) if !routine.exposes_memory && folder.holds(condition) == Some(false) => {
-                skipping = 1
-            }
-            Action::While(left, right)
-                if !routine.exposes_memory && folder.equal(left, right) == Some(true) =>
-            {
+            Action::If(condition) if folder.holds(condition) == Some(false) => skipping = 1,
+            Action::While(left, right) if folder.equal(left, right) == Some(true) => {
                 skipping = 1;
             }
             _ => folder.action(&statement.action, written),
@@ -127,7 +125,9 @@ impl Folder {
     }
 
     fn keep(&mut self, action: Action) {
-        action.writes().into_iter().for_each(|variable| self.learn(variable, None));
+        for variable in action.writes() {
+            self.learn(variable, None);
+        }
         if action.opens() || action.is_raw() || matches!(action, Action::End) {
             self.elements.clear();
         }
@@ -161,8 +161,10 @@ impl Folder {
                 self.keep(Action::Store { table, index, value });
             }
             Action::Print(variable) => match self.value(Value::Variable(variable)) {
-                Value::Constant(value) => self.keep(Action::Text(Arc::new(vec![value as u8]))),
-                Value::Variable(_) => self.keep(action.clone()),
+                Value::Constant(value) if self.may_print_as_text => {
+                    self.keep(Action::Text(Arc::new(vec![value as u8])))
+                }
+                _ => self.keep(action.clone()),
             },
             Action::If(condition) => self.begin_if(condition),
             Action::While(left, right) => self.begin_while(left, right, written),

@@ -2,7 +2,7 @@
 //!
 //! A program that cannot see its memory gets a layout of its own. Variables stand in pairs around
 //! two zero cells (`a 0 0 b`), so each can be tested and copied where it is. Tables come last,
-//! interleaved, so all are unbounded and start within reach. The order of the variables, the bench
+//! interleaved if they fit so, which leaves all unbounded and within reach. The order of the variables, the bench
 //! and the palette is searched for, as is which variables need no pads, with the generated code as
 //! the measure.
 
@@ -10,8 +10,14 @@ use super::liveness::Step;
 use super::palette::Palette;
 use super::{Action, Routine, SCRATCH_CELLS, Variable};
 use crate::bf::{Builder, Storage, Symbol, Table};
+use crate::options::{CellBits, OPEN_TAPE_CELLS};
+use crate::source::Source;
 
 const LONG_TABLE: u64 = 32;
+/// Rows past a table's end that an access may use.
+const SPARE_ROWS: u64 = 8;
+/// Cells between large tables, so that equal indexes do not compete for one set of the cache.
+const CACHE_SKEW: u64 = 80;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Home {
@@ -53,8 +59,7 @@ impl Layout {
     pub fn documented(routine: &Routine) -> Self {
         let declarations = routine.declarations.iter();
         let home = |cell, is_table| Some(Home { cell: cell + i32::from(is_table), pads: None });
-        let lane =
-            |cell| Lane { table: Table { first: cell + 3, stride: 2 }, start: cell + 2, is_long: false };
+        let lane = |cell| Lane { table: Table::on_tape(cell + 3, 2), start: cell + 2, is_long: false };
         Self {
             homes: declarations.clone().map(|it| home(it.cell, it.table_size.is_some())).collect(),
             lanes: declarations.map(|it| it.table_size.map(|_| lane(it.cell))).collect(),
@@ -64,15 +69,22 @@ impl Layout {
         }
     }
 
-    /// For marked computations, which need one scratch cell and no lane.
-    pub fn packed(routine: &Routine) -> Self {
+    /// For marked computations: declaration `n` is cell `n`, and the tables follow, each in one piece.
+    ///
+    /// An index past a table's size is not defined, but programs get away with it. So the tables share
+    /// a tape's worth of room to spare, and the one that has no upper bound gets another to itself.
+    pub fn tapeless(routine: &Routine, bits: CellBits) -> Self {
         let count = routine.declarations.len();
-        let mut layout = Self::empty(count);
-        layout.homes = (1..=count as i32).map(|cell| Some(Home { cell, pads: None })).collect();
-        let tables: Vec<_> = (0..count).filter(|&at| routine.declarations[at].table_size.is_some()).collect();
-        for (position, &table) in tables.iter().enumerate() {
-            let elements = Table { first: (1 + count + position) as i32, stride: tables.len() as i32 };
-            layout.lanes[table] = Some(Lane { table: elements, start: 0, is_long: false });
+        let tables = routine.declarations.iter().filter(|it| it.table_size.is_some()).count();
+        let mut layout = Self { cells: count as u64, ..Self::empty(count) };
+        for (at, declaration) in routine.declarations.iter().enumerate() {
+            layout.homes[at] = Some(Home { cell: at as i32, pads: None });
+            let Some(size) = declaration.table_size else { continue };
+            let share = OPEN_TAPE_CELLS / if at + 1 == count { 1 } else { tables as u64 };
+            let last_index = share.max(size).min(bits.mask()) as u32;
+            let table = Table { first: layout.cells as i32, stride: 1, last_index };
+            layout.lanes[at] = Some(Lane { table, start: 0, is_long: false });
+            layout.cells += u64::from(last_index) + 1 + if last_index > 4000 { CACHE_SKEW } else { 0 };
         }
         layout
     }
@@ -107,19 +119,34 @@ impl Layout {
             after_pads = matches!(slot, Slot::Variable(_)) && !after_pads;
             next += width;
         }
-        let stride = tables.len() as i32 + 1;
         layout.cells = next as u64;
-        for (position, &table) in tables.iter().enumerate() {
-            let start = next + stride;
-            let size = routine.declarations[table].table_size.unwrap_or(0);
-            let (elements, is_long) =
-                (Table { first: start + 1 + position as i32, stride }, size >= LONG_TABLE);
-            layout.lanes[table] = Some(Lane { table: elements, start, is_long });
-            let rows = size + if is_long { 5 } else { 1 };
-            layout.cells =
-                layout.cells.max(rows.saturating_mul(stride as u64).saturating_add(next as u64 + 1));
+        let size = |table: Variable| routine.declarations[table].table_size.unwrap_or(0);
+        let longest = tables.iter().map(|&table| size(table)).max().unwrap_or(0);
+        if (longest + SPARE_ROWS) * (tables.len() as u64 + 1) + layout.cells <= OPEN_TAPE_CELLS {
+            layout.interleave(routine, tables);
+            return layout;
+        }
+        // Small ones first keeps most of them near, and the one without an upper bound must be last.
+        let mut tables = tables.to_vec();
+        tables.sort_by_key(|&table| (table + 1 == routine.declarations.len(), size(table)));
+        for table in tables {
+            layout.interleave(routine, &[table]);
+            layout.cells += 2 * SPARE_ROWS;
         }
         layout
+    }
+
+    /// Puts tables after all that there is so far, in rows of a lane cell and one element of each.
+    fn interleave(&mut self, routine: &Routine, tables: &[Variable]) {
+        let (before, stride) = (self.cells, tables.len() as i32 + 1);
+        let start = before as i32 + stride;
+        for (first, &at) in (start + 1..).zip(tables) {
+            let size = routine.declarations[at].table_size.unwrap_or(0);
+            let is_long = size >= LONG_TABLE;
+            self.lanes[at] = Some(Lane { table: Table::on_tape(first, stride), start, is_long });
+            let rows = size + if is_long { 5 } else { 1 };
+            self.cells = self.cells.max(before + rows * stride as u64 + 1);
+        }
     }
 
     pub fn home(&self, variable: Variable) -> Home {
@@ -131,7 +158,7 @@ impl Layout {
     }
 
     /// A builder that knows everything of the routine but its commands.
-    pub fn builder(&self, routine: &Routine) -> Builder {
+    pub fn builder(&self, routine: &Routine, source: &Source) -> Builder {
         let mut builder = Builder::default();
         let symbols = routine.declarations.iter().enumerate().map(|(at, declaration)| {
             let cell = self.homes[at].map(|home| home.cell);
@@ -142,7 +169,7 @@ impl Layout {
                 (None, _, Some(cell)) => Storage::Cell(cell),
                 _ => Storage::Nowhere,
             };
-            Symbol { name: declaration.name.clone(), storage }
+            Symbol { name: declaration.name.clone(), line: source.line_of(declaration.span.start), storage }
         });
         builder.code.symbols = symbols.collect();
         builder.code.frames = routine.frames.clone();

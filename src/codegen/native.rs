@@ -1,24 +1,22 @@
-//! Statements in, BF in which each is one marked computation out. Cell 0 holds tests and text.
+//! Statements in, BF in which each is one marked computation out. Only inline code moves the pointer.
 
 use super::layout::Layout;
 use super::plain::push_inline;
 use super::{Action, Division, Routine, Sum, Value, Variable};
 use crate::bf::{Builder, Computation, Formula, Op, Operand, Outcomes};
+use crate::options::CellBits;
 use crate::source::Source;
 
 struct Marker<'a> {
     layout: &'a Layout,
     out: Builder,
-    /// For each open structure, what cell 0 is set to before its `]`.
-    closers: Vec<Option<Formula>>,
-    /// The computation that puts each byte in cell 0, once there is one.
-    bytes: [Option<u32>; 256],
 }
 
-pub fn native(routine: &Routine, source: &Source) -> Builder {
-    let layout = if routine.exposes_memory { Layout::documented(routine) } else { Layout::packed(routine) };
-    let mut marker =
-        Marker { layout: &layout, out: layout.builder(routine), closers: Vec::new(), bytes: [None; 256] };
+pub fn native(routine: &Routine, bits: CellBits, source: &Source) -> Builder {
+    let layout =
+        if routine.exposes_memory { Layout::documented(routine) } else { Layout::tapeless(routine, bits) };
+    let mut marker = Marker { layout: &layout, out: layout.builder(routine, source) };
+    marker.out.code.is_tapeless = !routine.exposes_memory;
     for statement in &routine.statements {
         marker.out.origin = statement.origin;
         marker.action(&statement.action, source);
@@ -45,35 +43,18 @@ impl Marker<'_> {
         )
     }
 
-    fn mark(&mut self, computation: Computation) -> u32 {
-        let index = self.out.code.computations.len() as u32;
+    fn mark(&mut self, computation: Computation) {
+        self.out.push(Op::Compute(self.out.code.computations.len() as u32));
         self.out.code.computations.push(computation);
-        self.out.push(Op::Compute(index));
-        index
     }
 
-    fn assign(&mut self, cell: i32, formula: Formula) -> u32 {
-        self.mark(Computation::Assign(vec![(cell, formula)]))
+    fn assign(&mut self, cell: i32, formula: Formula) {
+        self.mark(Computation::Assign(vec![(cell, formula)]));
     }
 
-    fn set_scratch(&mut self, byte: u8) {
-        match self.bytes[usize::from(byte)] {
-            Some(index) => self.out.push(Op::Compute(index)),
-            None => {
-                self.bytes[usize::from(byte)] = Some(self.assign(0, Formula::Sum(byte.into(), Vec::new())))
-            }
-        }
-    }
-
-    fn open(&mut self, test: Formula) {
-        self.assign(0, test);
+    fn open(&mut self, test: Computation) {
+        self.mark(test);
         self.out.open();
-        self.set_scratch(0);
-    }
-
-    fn at(&mut self, variable: Variable, op: Op) {
-        let cell = self.cell(variable);
-        [Op::Move(cell), op, Op::Move(-cell)].into_iter().for_each(|op| self.out.push(op));
     }
 
     fn equality(&self, left: Value, right: Value, equal: bool) -> Formula {
@@ -87,7 +68,7 @@ impl Marker<'_> {
 
     fn action(&mut self, action: &Action, source: &Source) {
         match *action {
-            Action::Assign(result, ref sum) => drop(self.assign(self.cell(result), self.sum(sum))),
+            Action::Assign(result, ref sum) => self.assign(self.cell(result), self.sum(sum)),
             Action::Multiply { left, right, result } => {
                 self.assign(self.cell(result), Formula::Product(self.operand(left), self.operand(right)));
             }
@@ -111,31 +92,19 @@ impl Marker<'_> {
                     value: self.operand(value),
                 });
             }
-            Action::Read(variable) => self.at(variable, Op::Input),
-            Action::Print(variable) => self.at(variable, Op::Output),
+            Action::Read(variable) => self.mark(Computation::Read(self.cell(variable))),
+            Action::Print(variable) => self.mark(Computation::Print(self.cell(variable))),
             Action::Text(ref text) => {
-                for &byte in text.iter() {
-                    self.set_scratch(byte);
-                    self.out.push(Op::Output);
-                }
-                self.set_scratch(0);
+                let base = if self.out.code.is_tapeless { Operand::Constant(0) } else { Operand::Cell(0) };
+                self.mark(Computation::Text { base, text: text.clone() });
             }
             Action::If(condition) => {
-                self.open(self.equality(condition.left, condition.right, condition.equal));
-                self.closers.push(None);
+                self.open(Computation::If(self.equality(condition.left, condition.right, condition.equal)));
             }
             Action::While(left, right) => {
-                let difference = self.sum(&Sum::of(left).minus(right));
-                self.open(difference.clone());
-                self.closers.push(Some(difference));
+                self.open(Computation::While(self.sum(&Sum::of(left).minus(right))))
             }
-            Action::End => {
-                match self.closers.pop().flatten() {
-                    Some(test) => drop(self.assign(0, test)),
-                    None => self.set_scratch(0),
-                }
-                self.out.close();
-            }
+            Action::End => self.out.close(),
             Action::Inline(span) => push_inline(&mut self.out, span, source),
             Action::Shift(distance) => self.out.push(Op::Move(distance)),
         }
@@ -143,9 +112,9 @@ impl Marker<'_> {
 
     fn divide(&mut self, division: Division) {
         if division.may_hang() {
-            self.open(self.equality(division.divisor, Value::Constant(0), true));
-            self.assign(0, self.sum(&Sum::of(division.dividend)));
-            self.out.push_text("[]]");
+            self.open(Computation::If(self.equality(division.divisor, Value::Constant(0), true)));
+            self.open(Computation::While(self.sum(&Sum::of(division.dividend))));
+            self.out.push_text("]]");
         }
         let (dividend, divisor) = (self.operand(division.dividend), self.operand(division.divisor));
         let quotient = division.quotient.map(|at| (self.cell(at), Formula::Quotient(dividend, divisor)));

@@ -17,6 +17,7 @@ pub const SCRATCH_CELLS: i32 = 8;
 #[derive(Clone, Debug)]
 pub struct Declaration {
     pub name: String,
+    pub span: Span,
     /// Its first cell in the documented memory map.
     pub cell: i32,
     pub table_size: Option<u64>,
@@ -32,6 +33,8 @@ pub struct Routine {
     pub cells: u64,
     /// Inline Brainfuck can see the tape, so the documented map must be used.
     pub exposes_memory: bool,
+    /// An inline bracket pairs with one outside its structure, so the meaning is that of the plain code.
+    pub has_crossing_bracket: bool,
     /// Cells are 8 bits; otherwise the code must be right at every width.
     pub bytes: bool,
     pub line_width: Option<usize>,

@@ -98,12 +98,14 @@ impl Effects {
         if inner.writes_any {
             return self.write_anywhere();
         }
-        inner.writes_from.into_iter().for_each(|first| self.write_table(first));
+        if let Some(first) = inner.writes_from {
+            self.write_table(first);
+        }
         for &(cell, written) in &inner.cells {
-            self.write(
-                cell,
-                if let Written::Constant(value) = written { Written::ConstantOrKept(value) } else { written },
-            );
+            match written {
+                Written::Constant(value) => self.write(cell, Written::ConstantOrKept(value)),
+                _ => self.write(cell, written),
+            }
         }
     }
 
@@ -111,23 +113,25 @@ impl Effects {
         match *inst {
             Inst::Assign(ref assignments) => {
                 for &(cell, value) in assignments.iter() {
-                    self.write(
-                        cell,
-                        exprs.as_constant(value).map_or(Written::Anything, |_| Written::Constant(value)),
-                    );
+                    let is_constant = exprs.as_constant(value).is_some();
+                    self.write(cell, if is_constant { Written::Constant(value) } else { Written::Anything });
                 }
             }
             Inst::Input(cell) | Inst::Load { cell, .. } => self.write(cell, Written::Anything),
             Inst::Store { table, .. } => self.write_table(table.first),
             Inst::Move(distance) => {
                 (self.moves, self.writes_any) = (true, true);
-                self.cells.iter_mut().for_each(|entry| entry.0 -= distance);
+                for (cell, _) in &mut self.cells {
+                    *cell -= distance;
+                }
             }
             Inst::If { ref body, .. } => self.add_optional(&body.effects),
-            Inst::Loop { cell, ref body } => {
+            Inst::Loop { test, ref body } => {
                 self.add_optional(&body.effects);
                 self.has_loop = true;
-                self.write(cell, Written::Constant(Expr::ZERO));
+                if let Some(cell) = exprs.as_cell(test) {
+                    self.write(cell, Written::Constant(Expr::ZERO));
+                }
             }
             Inst::Scan { cell, .. } => {
                 self.lose_pointer();

@@ -45,7 +45,7 @@ pub enum Node {
     NonZero(Expr),
     /// The second if the first is not zero, else the third. All three may be evaluated.
     Select(Expr, Expr, Expr),
-    /// An element of one of [`Exprs::tables`]; the index is always in range.
+    /// An element of one of [`Exprs::lookups`]; the index is always in range.
     Lookup(usize, Expr),
 }
 
@@ -90,7 +90,7 @@ pub struct Exprs {
     /// Spares most cells a search of `nodes`.
     recent_cells: [(Offset, Expr); 64],
     locals: u32,
-    pub tables: IndexSet<Vec<u64>, FxBuildHasher>,
+    pub lookups: IndexSet<Vec<u64>, FxBuildHasher>,
 }
 
 impl Node {
@@ -107,8 +107,8 @@ impl Node {
 
 impl Exprs {
     pub fn new(bits: CellBits) -> Self {
-        let (nodes, summaries, tables) = Default::default();
-        Self { bits, nodes, summaries, tables, locals: 0, recent_cells: [(0, Expr::ZERO); 64] }
+        let (nodes, summaries, lookups) = Default::default();
+        Self { bits, nodes, summaries, lookups, locals: 0, recent_cells: [(0, Expr::ZERO); 64] }
     }
 
     pub(super) fn intern(&mut self, node: Node) -> Expr {
@@ -208,6 +208,20 @@ impl Exprs {
     /// The constant, if `value` is `cell` plus one.
     pub fn as_step(&self, cell: Offset, value: Expr) -> Option<u64> {
         self.as_cell_plus(value).filter(|found| found.0 == cell).map(|found| found.1)
+    }
+
+    /// What to compare with zero in order to branch on `test`, and whether the two are zero together.
+    pub fn as_comparison(&self, test: Expr) -> (Expr, bool) {
+        match self.node(test) {
+            &Node::NonZero(inner) => (inner, true),
+            Node::Sum(1, terms)
+                if terms.len() == 1 && terms[0].1 == self.bits.mask() && self.range(terms[0].0).1 == 1 =>
+            {
+                let (compared, agrees) = self.as_comparison(terms[0].0);
+                (compared, !agrees)
+            }
+            _ => (test, true),
+        }
     }
 
     /// Whether it is nonzero, if that is certain either way.
@@ -329,7 +343,7 @@ impl Exprs {
         match self.as_constant(index) {
             Some(index) => self.constant(values[index as usize]),
             None => {
-                let table = self.tables.insert_full(values).0;
+                let table = self.lookups.insert_full(values).0;
                 self.intern(Node::Lookup(table, index))
             }
         }

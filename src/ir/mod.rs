@@ -1,14 +1,18 @@
-//! The IR: a tree of instructions over cells named by their distance from the pointer.
+//! The IR: a tree of instructions over cells, counted from the pointer. In a program without a tape
+//! the pointer never moves, and each cell is a named variable or an element of a named table.
 //!
 //! The pointer moves only where it must, so a body without a move is *balanced*. Reading or writing
 //! a little outside the tape is harmless, because every tape has margins; only [`Inst::Check`] and
-//! [`Inst::Fence`] fault. Nesting is at most [`MAX_NESTING`](crate::options::MAX_NESTING) in one function, so passes recurse.
+//! [`Inst::Fence`] fault.
+//!
+//! Nesting is at most [`MAX_NESTING`](crate::options::MAX_NESTING) in one function, so passes recurse.
 
 mod assignments;
 pub mod build;
 mod effects;
 mod expr;
 mod locals;
+mod memory;
 mod print;
 mod rewrite;
 pub mod schedule;
@@ -18,6 +22,9 @@ pub use assignments::Assignments;
 pub use effects::{Effects, Written};
 pub use expr::{BinaryOp, Expr, Exprs, Node};
 pub use locals::{Local, Role, lifetimes};
+pub use memory::{Memory, Place};
+
+use std::sync::Arc;
 
 use crate::bf::Table;
 use crate::error::Fault;
@@ -37,9 +44,9 @@ pub enum Inst {
         text: Vec<u8>,
     },
     Input(Offset),
-    /// Repeats while `cell` is not zero.
+    /// Repeats while `test` is not zero.
     Loop {
-        cell: Offset,
+        test: Expr,
         body: Box<Body>,
     },
     If {
@@ -143,15 +150,23 @@ impl Inst {
     /// Calls `visit` on each expression of this instruction, but not on those of its body.
     pub fn each_expr(&self, mut visit: impl FnMut(Expr)) {
         match *self {
-            Self::Assign(ref assignments) => assignments.iter().for_each(|&(_, value)| visit(value)),
+            Self::Assign(ref assignments) => {
+                for &(_, value) in assignments.iter() {
+                    visit(value);
+                }
+            }
             Self::Jump(_, expr)
             | Self::Let(_, expr)
             | Self::Output(expr)
             | Self::Write { base: expr, .. }
             | Self::If { test: expr, .. }
+            | Self::Loop { test: expr, .. }
             | Self::Trap { test: expr, .. }
             | Self::Load { index: expr, .. } => visit(expr),
-            Self::Store { index, value, .. } => [index, value].into_iter().for_each(visit),
+            Self::Store { index, value, .. } => {
+                visit(index);
+                visit(value);
+            }
             _ => {}
         }
     }
@@ -165,15 +180,6 @@ pub fn walk<'a>(insts: &'a [Inst], visit: &mut impl FnMut(&'a Inst)) {
             walk(&body.insts, visit);
         }
     }
-}
-
-/// How far past its ends a tape must be mapped, and zero, for a program's unchecked accesses.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Reach {
-    /// Cells that the pointer, or an access, can be from where the last check found the pointer.
-    pub drift: u64,
-    /// Cells that a table access can add to that.
-    pub tables: u64,
 }
 
 #[derive(Debug)]
@@ -194,5 +200,5 @@ pub struct Module {
     pub exprs: Exprs,
     /// The first is where the program starts.
     pub functions: Vec<Function>,
-    pub reach: Reach,
+    pub memory: Arc<Memory>,
 }

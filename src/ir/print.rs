@@ -1,31 +1,63 @@
-//! The IR's text form. `[n]` is the cell `n` places from the pointer.
+//! The IR's text form. `[n]` is the cell `n` places from the pointer; without a tape, cells go by name.
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{BinaryOp, Expr, Exprs, Inst, Jump, Module, Node, Side};
+use super::{BinaryOp, Expr, Inst, Jump, Module, Node, Offset, Place, Side};
+use crate::bf::{Storage, Symbol, Table};
 
 impl Display for Module {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        for (index, table) in self.exprs.tables.iter().enumerate() {
+        for symbol in &self.memory.symbols {
+            writeln!(f, "{}", declaration(symbol, self.memory.tape.is_some()))?;
+        }
+        for (index, table) in self.exprs.lookups.iter().enumerate() {
             let values: Vec<_> = table.iter().map(|&value| self.exprs.bits.signed(value)).collect();
-            writeln!(f, "table{index} = {values:?}")?;
+            writeln!(f, "lookup{index} = {values:?}")?;
         }
         for (index, function) in self.functions.iter().enumerate() {
             writeln!(f, "{}function {index} {{", if function.is_cold { "cold " } else { "" })?;
-            block(f, &function.insts, &self.exprs, 1)?;
+            block(f, &function.insts, self, 1)?;
             writeln!(f, "}}")?;
         }
         Ok(())
     }
 }
 
-fn block(f: &mut Formatter<'_>, insts: &[Inst], exprs: &Exprs, depth: usize) -> fmt::Result {
+fn declaration(Symbol { name, line, storage }: &Symbol, has_tape: bool) -> String {
+    let (what, cell) = match *storage {
+        Storage::Table { table, size, .. } => (format!("table {name}[{size}]"), table.first),
+        Storage::Cell(cell) => (format!("variable {name}"), cell),
+        Storage::Nowhere => return format!("variable {name} (line {line})"),
+    };
+    if has_tape { format!("{what} at cell {cell} (line {line})") } else { format!("{what} (line {line})") }
+}
+
+fn name(cell: Offset, module: &Module) -> String {
+    let symbols = &module.memory.symbols;
+    match module.memory.place(cell) {
+        Place::Tape(cell) => format!("[{cell}]"),
+        Place::Element(table, index) => format!("{}[{index}]", symbols[table].name),
+        Place::Variable(at) if matches!(symbols[at].storage, Storage::Table { .. }) => {
+            format!("{}.size", symbols[at].name)
+        }
+        Place::Variable(at) => symbols[at].name.clone(),
+    }
+}
+
+fn element(table: Table, index: Expr, module: &Module) -> String {
+    match module.memory.place(table.first) {
+        Place::Element(at, _) => format!("{}[{}]", module.memory.symbols[at].name, text(index, module)),
+        _ => format!("[{} + {} * ({})]", table.first, table.stride, text(index, module)),
+    }
+}
+
+fn block(f: &mut Formatter<'_>, insts: &[Inst], module: &Module, depth: usize) -> fmt::Result {
     let indent = "  ".repeat(depth);
     for inst in insts {
-        write!(f, "{indent}{}", line(inst, exprs))?;
+        write!(f, "{indent}{}", line(inst, module))?;
         if let Some(body) = inst.body() {
             writeln!(f, " {{")?;
-            block(f, &body.insts, exprs, depth + 1)?;
+            block(f, &body.insts, module, depth + 1)?;
             write!(f, "{indent}}}")?;
         }
         writeln!(f)?;
@@ -33,12 +65,14 @@ fn block(f: &mut Formatter<'_>, insts: &[Inst], exprs: &Exprs, depth: usize) -> 
     Ok(())
 }
 
-fn line(inst: &Inst, exprs: &Exprs) -> String {
-    let show = |expr| text(expr, exprs);
+fn line(inst: &Inst, module: &Module) -> String {
+    let show = |expr| text(expr, module);
     match *inst {
         Inst::Assign(ref assignments) => {
-            let each: Vec<_> =
-                assignments.iter().map(|&(cell, value)| format!("[{cell}] = {}", show(value))).collect();
+            let each: Vec<_> = assignments
+                .iter()
+                .map(|&(cell, value)| format!("{} = {}", name(cell, module), show(value)))
+                .collect();
             each.join(", ")
         }
         Inst::Move(distance) => format!("move {distance}"),
@@ -48,18 +82,18 @@ fn line(inst: &Inst, exprs: &Exprs) -> String {
         Inst::Output(value) => format!("output {}", show(value)),
         Inst::Write { base: Expr::ZERO, ref text } => format!("write \"{}\"", text.escape_ascii()),
         Inst::Write { base, ref text } => format!("write {} + each of {text:?}", show(base)),
-        Inst::Input(cell) => format!("input [{cell}]"),
-        Inst::Loop { cell, .. } => format!("while [{cell}]"),
+        Inst::Input(cell) => format!("input {}", name(cell, module)),
+        Inst::Loop { test, .. } => format!("while {}", show(test)),
         Inst::If { test, .. } => format!("if {}", show(test)),
         Inst::Scan { cell, stride } => format!("scan [{cell}] by {stride}"),
         Inst::Let(local, value) => format!("let {local} = {}", show(value)),
         Inst::Remember(mark) => format!("let {mark} = here"),
         Inst::Return(mark) => format!("return to {mark}"),
         Inst::Load { cell, table, index } => {
-            format!("[{cell}] = [{} + {} * ({})]", table.first, table.stride, show(index))
+            format!("{} = {}", name(cell, module), element(table, index, module))
         }
         Inst::Store { table, index, value } => {
-            format!("[{} + {} * ({})] = {}", table.first, table.stride, show(index), show(value))
+            format!("{} = {}", element(table, index, module), show(value))
         }
         Inst::Check { low, high } => format!("check [{low}] to [{high}]"),
         Inst::Fence(Side::Left) => "fence left".to_owned(),
@@ -69,12 +103,13 @@ fn line(inst: &Inst, exprs: &Exprs) -> String {
     }
 }
 
-fn text(expr: Expr, exprs: &Exprs) -> String {
-    let show = |expr| text(expr, exprs);
+fn text(expr: Expr, module: &Module) -> String {
+    let show = |expr| text(expr, module);
+    let exprs = &module.exprs;
     match *exprs.node(expr) {
         Node::Constant(value) => value.to_string(),
         Node::Local(local) => local.to_string(),
-        Node::Cell(cell) => format!("[{cell}]"),
+        Node::Cell(cell) => name(cell, module),
         Node::Sum(constant, ref terms) => {
             let mut sum = String::new();
             let constant = (constant != 0).then_some((Expr::ONE, constant));
@@ -103,6 +138,6 @@ fn text(expr: Expr, exprs: &Exprs) -> String {
         Node::Select(test, taken, other) => {
             format!("select({}, {}, {})", show(test), show(taken), show(other))
         }
-        Node::Lookup(table, index) => format!("table{table}({})", show(index)),
+        Node::Lookup(table, index) => format!("lookup{table}({})", show(index)),
     }
 }

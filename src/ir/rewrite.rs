@@ -95,9 +95,9 @@ impl Exprs {
             Node::Select(test, taken, other) if changed => self.select(test, taken, other),
             Node::Lookup(table, index) if changed => {
                 // An assumption about the index holds only where the result is used, so it is clamped anew.
-                let last = self.constant(self.tables[table].len() as u64 - 1);
+                let last = self.constant(self.lookups[table].len() as u64 - 1);
                 let index = self.binary(super::BinaryOp::Min, index, last);
-                self.lookup(self.tables[table].clone(), index)
+                self.lookup(self.lookups[table].clone(), index)
             }
             _ => expr,
         }

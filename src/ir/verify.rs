@@ -3,7 +3,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Effects, Expr, Exprs, Inst, Local, Module, Node, Role};
+use super::{Effects, Expr, Exprs, Inst, Local, Memory, Module, Node, Offset, Place, Role};
+use crate::bf::Storage;
 use crate::options::MAX_NESTING;
 
 /// The rule that is broken.
@@ -12,12 +13,14 @@ type Verdict = Result<(), &'static str>;
 impl Module {
     /// Checks `insts` as a whole function of this module. `callable` is how many functions there are.
     pub fn verify(&self, insts: &[Inst], callable: usize) -> Verdict {
-        Verifier { exprs: &self.exprs, callable, in_scope: FxHashSet::default() }.block(insts, 0)
+        Verifier { exprs: &self.exprs, memory: &self.memory, callable, in_scope: FxHashSet::default() }
+            .block(insts, 0)
     }
 }
 
 struct Verifier<'a> {
     exprs: &'a Exprs,
+    memory: &'a Memory,
     callable: usize,
     in_scope: FxHashSet<Local>,
 }
@@ -45,6 +48,9 @@ impl Verifier<'_> {
         let mut verdict = Ok(());
         inst.each_expr(|expr| verdict = verdict.and(self.expr(expr)));
         verdict?;
+        if self.memory.tape.is_none() {
+            self.without_tape(inst)?;
+        }
         match *inst {
             Inst::Assign(ref assignments) => {
                 let targets: FxHashSet<_> = assignments.iter().map(|entry| entry.0).collect();
@@ -59,6 +65,33 @@ impl Verifier<'_> {
             Inst::Call(function) => require((1..self.callable).contains(&function), "a call has a function"),
             _ => Ok(()),
         }
+    }
+
+    fn without_tape(&self, inst: &Inst) -> Verdict {
+        match *inst {
+            Inst::Assign(ref assignments) => assignments.iter().try_for_each(|entry| self.cell(entry.0)),
+            Inst::Input(cell) => self.cell(cell),
+            Inst::Load { cell, table, .. } => self.cell(cell).and(self.cell(table.first)),
+            Inst::Store { table, .. } => self.cell(table.first),
+            Inst::Move(_)
+            | Inst::Jump(..)
+            | Inst::Scan { .. }
+            | Inst::Remember(_)
+            | Inst::Check { .. }
+            | Inst::Fence(_) => Err("only a tape has a pointer"),
+            _ => Ok(()),
+        }
+    }
+
+    fn cell(&self, cell: Offset) -> Verdict {
+        let is_declared = match self.memory.place(cell) {
+            Place::Tape(_) => true,
+            Place::Variable(at) => at < self.memory.symbols.len(),
+            Place::Element(at, index) => {
+                matches!(self.memory.symbols[at].storage, Storage::Table { table, .. } if index as u32 <= table.last_index)
+            }
+        };
+        require(is_declared, "a variable is declared")
     }
 
     fn define(&mut self, local: Local, role: Role) -> Verdict {
@@ -76,8 +109,9 @@ impl Verifier<'_> {
         exprs.each_node(expr, &mut |node| {
             verdict = verdict.and(match *node {
                 Node::Local(local) => self.use_of(local, Role::Count),
+                Node::Cell(cell) => self.cell(cell),
                 Node::Lookup(table, index) => require(
-                    exprs.range(index).1 < exprs.tables[table].len() as u64,
+                    exprs.range(index).1 < exprs.lookups[table].len() as u64,
                     "an index fits its lookup",
                 ),
                 Node::Constant(value) | Node::Sum(value, _) => {
@@ -96,13 +130,14 @@ fn require(holds: bool, rule: &'static str) -> Verdict {
 
 #[cfg(test)]
 mod tests {
-    use crate::ir::{Assignments, Body, Expr, Exprs, Inst, Module, Role};
+    use crate::ir::{Assignments, Body, Expr, Exprs, Inst, Memory, Module, Role};
     use crate::options::CellBits;
 
     const UNDEFINED: Result<(), &str> = Err("a local is defined before its use, in the same function");
 
     fn module() -> Module {
-        Module { exprs: Exprs::new(CellBits::B8), functions: Vec::new(), reach: Default::default() }
+        let memory = Memory::of(&Default::default(), CellBits::B8).into();
+        Module { exprs: Exprs::new(CellBits::B8), functions: Vec::new(), memory }
     }
 
     fn inside(insts: Vec<Inst>, module: &Module) -> Inst {
@@ -144,6 +179,13 @@ mod tests {
             stale.body_mut().unwrap().insts = changed;
             assert_eq!(module.verify(&[stale], 1), Err("a summary is that of its body"));
         }
+    }
+
+    #[test]
+    fn without_a_tape_there_are_only_declared_cells() {
+        let module = Module { memory: Default::default(), ..module() };
+        assert_eq!(module.verify(&[Inst::Input(0)], 1), Err("a variable is declared"));
+        assert_eq!(module.verify(&[Inst::Move(1)], 1), Err("only a tape has a pointer"));
     }
 
     #[test]

@@ -17,7 +17,7 @@ pub fn run(
     streams: Streams,
 ) -> Result<(), Error> {
     let module = Arc::new(module);
-    let mut tape = Tape::new(machine, module.reach)?;
+    let mut tape = Tape::new(machine, &module.memory)?;
     let mut context = Context::new(&mut tape, machine, Io::new(streams, machine.hex));
     let mut interpreter = Interpreter::new(&module, machine, &mut |inst, parent| {
         // LLVM beats this tier on any loop, but a hand-over costs more than a short inner loop does.

@@ -5,7 +5,7 @@ use std::io;
 use memmap2::{MmapMut, MmapOptions};
 
 use crate::error::Error;
-use crate::ir::Reach;
+use crate::ir::Memory;
 use crate::options::{Extent, Machine};
 use crate::runtime::{Geometry, contract};
 
@@ -26,8 +26,8 @@ pub struct Tape {
 }
 
 impl Tape {
-    pub fn new(machine: Machine, reach: Reach) -> Result<Self, Error> {
-        let (geometry, size) = (Geometry::new(machine, reach), machine.bits.bytes() as u64);
+    pub fn new(machine: Machine, memory: &Memory) -> Result<Self, Error> {
+        let (geometry, size) = (Geometry::new(machine, memory), machine.bits.bytes() as u64);
         let guard = if machine.extent == Extent::Open { geometry.first * size } else { 0 };
         Ok(Self { memory: zeroed(geometry.total * size + 2 * guard)?, geometry, guard: guard as usize })
     }

@@ -7,14 +7,13 @@ const MAX_TARGETS: usize = 8;
 
 /// One level: constant additions that step `cell` by one, then a loop on the same cell.
 fn level<'a>(cell: Offset, body: &'a Body, exprs: &Exprs) -> Option<(u64, &'a Assignments, &'a Body)> {
-    let [Inst::Assign(additions), Inst::Loop { cell: inner_cell, body: inner }] = body.insts.as_slice()
-    else {
+    let [Inst::Assign(additions), Inst::Loop { test, body: inner }] = body.insts.as_slice() else {
         return None;
     };
     let step =
         exprs.as_step(cell, additions.get(cell)?).filter(|&step| step == 1 || step == exprs.bits.mask())?;
     let constant = additions.iter().all(|&(target, value)| exprs.as_step(target, value).is_some());
-    (*inner_cell == cell && constant && additions.len() <= MAX_TARGETS / 2)
+    (exprs.as_cell(*test) == Some(cell) && constant && additions.len() <= MAX_TARGETS / 2)
         .then_some((step, additions, inner))
 }
 

@@ -24,16 +24,20 @@ fn block(insts: &mut Vec<Inst>, mut dead: Dead, exprs: &Exprs) -> Dead {
                 dead.extend(assignments.iter().map(|entry| entry.0));
                 dead.drain(..dead.len().saturating_sub(TRACKED_CELLS));
             }
-            Inst::Move(distance) => dead.iter_mut().for_each(|cell| *cell += *distance),
+            Inst::Move(distance) => {
+                for cell in &mut dead {
+                    *cell += *distance;
+                }
+            }
             Inst::If { body, .. } => {
                 let inside = block(&mut body.insts, dead.clone(), exprs);
                 body.summarize(exprs);
                 dead.retain(|cell| inside.contains(cell));
             }
-            Inst::Loop { cell: tested, body } => {
+            Inst::Loop { body, .. } => {
                 let inside = block(&mut body.insts, Dead::new(), exprs);
                 body.summarize(exprs);
-                dead.retain(|cell| inside.contains(cell) && cell != tested);
+                dead.retain(|cell| inside.contains(cell));
             }
             // At the end of input the cell may keep its value.
             Inst::Input(read) => dead.retain(|cell| cell != read),

@@ -74,7 +74,9 @@ impl Flow {
             && let [Inst::If { test, body }] = &mut self.insts[index..]
         {
             let early = hoisting::hoist(*test, body, &skipped, &mut pending, exprs);
-            self.insts.splice(index..index, (!early.is_empty()).then_some(Inst::Assign(early)));
+            if !early.is_empty() {
+                self.insts.insert(index, Inst::Assign(early));
+            }
         }
         if !pending.is_empty() {
             self.insts.push(Inst::Assign(pending));
@@ -103,24 +105,30 @@ impl Flow {
         }
     }
 
-    /// Outputs that differ only by constants merge, as text does.
-    pub fn output(&mut self, value: Expr, exprs: &mut Exprs) {
-        let resolved = self.resolve(value, exprs);
+    /// Writes each byte of `text` plus `base`. Outputs that differ only by constants merge.
+    pub fn write(&mut self, base: Expr, mut text: Vec<u8>, exprs: &mut Exprs) {
+        let resolved = self.resolve(base, exprs);
         if exprs.size(resolved) > 2 {
-            return self.push(Inst::Output(value), exprs);
+            let inst = if text == [0] { Inst::Output(base) } else { Inst::Write { base, text } };
+            return self.push(inst, exprs);
         }
         let mut split = |value: Expr| {
             let (constant, terms) = exprs.parts(value);
             (exprs.sum(0, &terms), constant as u8)
         };
-        let (base, byte) = split(resolved);
+        let (base, constant) = split(resolved);
+        let is_one_value = text == [0] && base != Expr::ZERO;
+        for byte in &mut text {
+            *byte = byte.wrapping_add(constant);
+        }
         match self.insts.last_mut() {
-            Some(Inst::Write { base: earlier, text }) if *earlier == base => text.push(byte),
+            Some(Inst::Write { base: earlier, text: start }) if *earlier == base => start.append(&mut text),
             Some(last @ &mut Inst::Output(earlier)) if split(earlier).0 == base => {
-                *last = Inst::Write { base, text: vec![split(earlier).1, byte] };
+                text.insert(0, split(earlier).1);
+                *last = Inst::Write { base, text };
             }
-            _ if base == Expr::ZERO => self.insts.push(Inst::Write { base, text: vec![byte] }),
-            _ => self.insts.push(Inst::Output(resolved)),
+            _ if is_one_value => self.insts.push(Inst::Output(resolved)),
+            _ => self.insts.push(Inst::Write { base, text }),
         }
     }
 

@@ -86,7 +86,7 @@ fn optimize(insts: &mut Vec<Inst>, module: &mut Module, is_entry: bool, callable
         round_trips::run(insts, &mut module.exprs);
         verify("round trips", insts, module);
     }
-    if machine.extent == Extent::Open {
+    if machine.extent == Extent::Open && module.memory.tape.is_some() {
         fences::run(insts, &module.exprs);
         verify("fences", insts, module);
     }
@@ -104,14 +104,13 @@ impl Walk {
     fn of(inst: &Inst, exprs: &Exprs) -> Option<Self> {
         match inst {
             &Inst::Scan { cell, stride } => Some(Self { cell, stride, effects: Effects::default() }),
-            Inst::Loop { cell, body } => {
+            Inst::Loop { test, body } => {
                 let [work @ .., Inst::Move(stride)] = body.insts.as_slice() else { return None };
                 let effects = Effects::of(work, exprs);
-                (!effects.writes_any && effects.writes_from.is_none()).then_some(Self {
-                    cell: *cell,
-                    stride: *stride,
-                    effects,
-                })
+                if effects.writes_any || effects.writes_from.is_some() {
+                    return None;
+                }
+                Some(Self { cell: exprs.as_cell(*test)?, stride: *stride, effects })
             }
             _ => None,
         }

@@ -75,7 +75,7 @@ fn flatten<'a>(insts: &'a [Inst], steps: &mut Vec<Step<'a>>, exprs: &mut Exprs) 
             }
             Inst::If { test, .. } => test,
             Inst::Scan { cell, .. } => exprs.cell(cell),
-            Inst::Loop { cell, ref body } if body.effects.moves => exprs.cell(cell),
+            Inst::Loop { test, ref body } if body.effects.moves => test,
             _ => return None,
         };
         let branch = steps.len();

@@ -24,7 +24,9 @@ pub fn run(insts: Vec<Inst>, exprs: &mut Exprs, facts: Facts, level: OptLevel) -
 impl Simplifier<'_> {
     fn block(&mut self, insts: Vec<Inst>, facts: Facts) -> (Vec<Inst>, Facts) {
         let mut flow = Flow::new(facts);
-        insts.into_iter().for_each(|inst| self.inst(&mut flow, inst));
+        for inst in insts {
+            self.inst(&mut flow, inst);
+        }
         flow.finish(self.exprs)
     }
 
@@ -37,13 +39,16 @@ impl Simplifier<'_> {
         match inst {
             Inst::Assign(assignments) => flow.assign(&assignments, self.exprs),
             Inst::Move(distance) => flow.travel(distance, self.exprs),
-            Inst::Output(value) => flow.output(value, self.exprs),
-            Inst::Loop { cell, body } => self.looped(flow, cell, *body),
+            Inst::Output(value) => flow.write(value, vec![0], self.exprs),
+            Inst::Loop { test, body } => match self.exprs.as_cell(test) {
+                Some(cell) => self.looped(flow, cell, *body),
+                None => self.looped_on_value(flow, test, *body),
+            },
             Inst::If { test, body } => self.conditional(flow, test, body.insts),
             Inst::Scan { cell, stride } => self.scan(flow, cell, stride),
             Inst::Check { low, high } if !flow.facts.check(low, high) => {}
             Inst::Check { .. } => flow.push_early(inst),
-            Inst::Write { .. } => flow.push(inst, self.exprs),
+            Inst::Write { base, text } => flow.write(base, text, self.exprs),
             Inst::Trap { test, .. } if self.truth(flow, test) == Some(false) => {}
             Inst::Trap { test, fault } => {
                 let test = flow.settle(test, self.exprs);
@@ -81,7 +86,8 @@ impl Simplifier<'_> {
 
     fn known_element(&mut self, flow: &Flow, table: Table, index: Expr) -> Option<Offset> {
         let index = flow.resolve(index, self.exprs);
-        let distance = self.exprs.as_constant(index)?.checked_mul(table.stride as u64)?;
+        let index = self.exprs.as_constant(index).filter(|&index| index <= table.last_index.into())?;
+        let distance = index * table.stride as u64;
         (distance < 1 << 20).then(|| table.first + distance as Offset)
     }
 
@@ -102,7 +108,11 @@ impl Simplifier<'_> {
     fn conditional(&mut self, flow: &mut Flow, test: Expr, body: Vec<Inst>) {
         match self.truth(flow, test) {
             Some(false) => {}
-            Some(true) => body.into_iter().for_each(|inst| self.inst(flow, inst)),
+            Some(true) => {
+                for inst in body {
+                    self.inst(flow, inst);
+                }
+            }
             None => {
                 let (body, after) = self.block(body, flow.facts.clone());
                 self.keep_conditional(flow, test, body, after);
@@ -148,6 +158,25 @@ impl Simplifier<'_> {
         flow.facts = after.meet(&flow.facts);
     }
 
+    /// A loop whose test is more than a cell, which no rule replaces.
+    fn looped_on_value(&mut self, flow: &mut Flow, test: Expr, body: Body) {
+        let entered = self.truth(flow, test);
+        if entered == Some(false) {
+            return;
+        }
+        let throughout = flow.facts.through_loop(&body.effects);
+        let test = self.exprs.substitute(test, &|cell| throughout.get(cell));
+        if let Some(cell) = self.exprs.as_cell(test) {
+            return self.looped(flow, cell, body);
+        }
+        let (insts, after) = self.block(body.insts, throughout);
+        flow.push(Inst::Loop { test, body: Body::new(insts, self.exprs) }, self.exprs);
+        flow.facts = if entered == Some(true) { after } else { after.meet(&flow.facts) };
+        if let Some((cell, constant)) = self.exprs.as_cell_plus(test) {
+            flow.facts.set(cell, Some(self.exprs.constant(constant.wrapping_neg())));
+        }
+    }
+
     fn looped(&mut self, flow: &mut Flow, cell: Offset, body: Body) {
         let test = self.exprs.cell(cell);
         let entered = self.truth(flow, test);
@@ -186,7 +215,7 @@ impl Simplifier<'_> {
             && let Some(one_trip) = ferries::solve(cell, &insts, self.exprs)
         {
             flow.push(one_trip, self.exprs);
-            flow.push(Inst::Loop { cell, body: Body::new(insts, self.exprs) }, self.exprs);
+            flow.push(Inst::Loop { test, body: Body::new(insts, self.exprs) }, self.exprs);
             flow.facts = Facts::default();
             return flow.facts.set(cell, Some(Expr::ZERO));
         }
@@ -195,7 +224,7 @@ impl Simplifier<'_> {
             Replacement::Guarded => entered = false,
             Replacement::None => {}
         }
-        flow.push(Inst::Loop { cell, body: Body::new(insts, self.exprs) }, self.exprs);
+        flow.push(Inst::Loop { test, body: Body::new(insts, self.exprs) }, self.exprs);
         flow.facts = if entered { after } else { after.meet(&flow.facts) };
         flow.facts.set(cell, Some(Expr::ZERO));
     }

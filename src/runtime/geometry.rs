@@ -1,6 +1,7 @@
 //! The tape of optimized code: the cells, and a zero margin on each side for unchecked accesses.
+//! A program without a tape has just the cells of its variables.
 
-use crate::ir::Reach;
+use crate::ir::Memory;
 use crate::options::{Extent, Machine, OPEN_TAPE_CELLS};
 
 /// Positions in cells from the start of the left margin.
@@ -16,7 +17,11 @@ pub struct Geometry {
 }
 
 impl Geometry {
-    pub fn new(machine: Machine, reach: Reach) -> Self {
+    pub fn new(machine: Machine, memory: &Memory) -> Self {
+        let Some(reach) = memory.tape else {
+            let cells = memory.cells.max(1);
+            return Self { first: 0, origin: 0, end: cells, total: cells };
+        };
         // From a checked pointer, writes reach 2 drifts; a walk over those ends within 3, writes within
         // 4, and tests within 5. A vector scan reads a little further. Whole pages suit the guards.
         let first = (5 * reach.drift + 2 * reach.tables + 256).next_multiple_of(1 << 16);

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use super::helpers::{Helper, Helpers, literal};
 use super::values::Temps;
+use super::variables::Named;
 use crate::backend::Member;
-use crate::bf::Table;
 use crate::error::Fault;
 use crate::ir::schedule::Schedule;
 use crate::ir::{Body, Expr, Function, Inst, Jump, Module, Offset, Side};
@@ -22,6 +22,7 @@ pub struct Writer<'a> {
     pub helpers: &'a mut Helpers,
     /// The lookups that have been used.
     pub lookups: BTreeSet<usize>,
+    pub named: Named,
     pub temps: Temps,
     text: String,
     depth: usize,
@@ -39,8 +40,8 @@ fn shifted(base: &str, cells: Offset) -> String {
 impl<'a> Writer<'a> {
     pub fn new(member: &'a Member, helpers: &'a mut Helpers) -> Self {
         let &Member { ref prefix, module, machine } = member;
-        let (lookups, temps, text) = Default::default();
-        Self { module, machine, prefix, helpers, lookups, temps, text, depth: 0 }
+        let (lookups, named, temps, text) = Default::default();
+        Self { module, machine, prefix, helpers, lookups, named, temps, text, depth: 0 }
     }
 
     /// The program's definitions, and the statements that run it.
@@ -53,22 +54,39 @@ impl<'a> Writer<'a> {
         let mut data = String::new();
         for &lookup in &self.lookups {
             let values: Vec<_> =
-                module.exprs.tables[lookup].iter().map(|value| format!("{value}u")).collect();
+                module.exprs.lookups[lookup].iter().map(|value| format!("{value}u")).collect();
             data += &format!("static const cell {prefix}lookup{lookup}[] = {{{}}};\n", values.join(", "));
         }
-        let Geometry { first, origin, end, total } = Geometry::new(self.machine, module.reach);
-        let open_tape = self.helpers.name(Helper::OpenTape);
-        let start = vec![format!("{prefix}part0({open_tape}({total}u, {first}u, {origin}u, {end}u));")];
-        (data + &prototypes + &self.text, start)
+        if module.memory.tape.is_some() {
+            let Geometry { first, origin, end, total } = Geometry::new(self.machine, &module.memory);
+            let open_tape = self.helpers.name(Helper::OpenTape);
+            let start = vec![format!("{prefix}part0({open_tape}({total}u, {first}u, {origin}u, {end}u));")];
+            return (data + &prototypes + &self.text, start);
+        }
+        if module.functions.len() > 1 {
+            data += &self.define_variables(false);
+        }
+        let (tables, mut start) = self.define_tables();
+        start.push(format!("{prefix}part0();"));
+        (data + &tables + &prototypes + &self.text, start)
     }
 
     /// Writes the definition, and gives the prototype.
     fn function(&mut self, index: usize, function: &Function) -> String {
-        let signature = format!("static cell *{}part{index}(cell *p)", self.prefix);
+        let (name, has_tape) = (format!("{}part{index}", self.prefix), self.module.memory.tape.is_some());
+        let signature = if has_tape {
+            format!("static cell *{name}(cell *p)")
+        } else {
+            format!("static void {name}(void)")
+        };
         self.temps = Temps::default();
         self.line(format!("\n{signature} {{"));
+        let start = self.text.len();
         self.block(&function.insts);
-        self.line("    return p;\n}");
+        if self.module.functions.len() == 1 {
+            self.text.insert_str(start, &self.define_variables(true));
+        }
+        self.line(if has_tape { "    return p;\n}" } else { "}" });
         match index {
             _ if function.is_cold => format!("{} {signature};\n", self.helpers.name(Helper::Cold)),
             0 => format!("{signature};\n"),
@@ -86,10 +104,6 @@ impl<'a> Writer<'a> {
         self.schedule(&Schedule::of_values(&[value], &self.module.exprs)).concat()
     }
 
-    fn element(&mut self, table: Table, index: &str) -> String {
-        format!("p[{}]", shifted(&format!("(ptrdiff_t){index} * {}", table.stride), table.first))
-    }
-
     fn block(&mut self, insts: &[Inst]) {
         self.depth += 1;
         for inst in insts {
@@ -98,8 +112,27 @@ impl<'a> Writer<'a> {
         self.depth -= 1;
     }
 
-    fn structure(&mut self, keyword: &str, test: &str, body: &Body) {
-        self.line(format!("{keyword} ({test}) {{"));
+    fn condition(&mut self, test: Expr) -> String {
+        let (compared, agrees) = self.module.exprs.as_comparison(test);
+        let value = self.value(compared);
+        if agrees { value } else { format!("!{value}") }
+    }
+
+    fn looped(&mut self, test: Expr, body: &Body) {
+        let start = self.text.len();
+        self.depth += 1;
+        let test = self.condition(test);
+        self.depth -= 1;
+        // Statements that the test needs must be run before each pass.
+        let preparation = self.text.split_off(start);
+        if preparation.is_empty() {
+            let keyword = self.helpers.name(Helper::While);
+            self.line(format!("{keyword} ({test}) {{"));
+        } else {
+            self.line("for (;;) {");
+            self.text += &preparation;
+            self.line(format!("    if (!({test})) break;"));
+        }
         self.block(&body.insts);
         self.line("}");
     }
@@ -117,13 +150,12 @@ impl<'a> Writer<'a> {
                 return;
             }
             Inst::Write { base, ref text } => return self.write(base, text),
-            Inst::Loop { cell, ref body } => {
-                let keyword = self.helpers.name(Helper::While);
-                return self.structure(keyword, &format!("p[{cell}]"), body);
-            }
+            Inst::Loop { test, ref body } => return self.looped(test, body),
             Inst::If { test, ref body } => {
-                let test = self.value(test);
-                return self.structure("if", &test, body);
+                let test = self.condition(test);
+                self.line(format!("if ({test}) {{"));
+                self.block(&body.insts);
+                "}".to_owned()
             }
             Inst::Move(distance @ ..0) => format!("p -= {};", -distance),
             Inst::Move(distance) => format!("p += {distance};"),
@@ -134,12 +166,12 @@ impl<'a> Writer<'a> {
                 format!("{}((unsigned char){});", self.helpers.name(Helper::Put), self.value(value))
             }
             Inst::Input(cell) => {
-                let target = format!("p[{cell}]");
                 let at_end = match self.machine.eof {
-                    Eof::Keep => &target,
-                    Eof::Zero => "0",
-                    Eof::MinusOne => "(cell)-1",
+                    Eof::Keep => self.cell(cell),
+                    Eof::Zero => "0".to_owned(),
+                    Eof::MinusOne => "(cell)-1".to_owned(),
                 };
+                let target = self.target(cell);
                 format!("{target} = {}({at_end});", self.helpers.name(Helper::Get))
             }
             Inst::Scan { cell, stride } => {
@@ -151,7 +183,7 @@ impl<'a> Writer<'a> {
             Inst::Return(mark) => format!("p = {mark};"),
             Inst::Load { cell, table, index } => {
                 let index = self.value(index);
-                format!("p[{cell}] = {};", self.element(table, &index))
+                format!("{} = {};", self.target(cell), self.element(table, &index))
             }
             Inst::Store { table, index, value } => {
                 let parts = self.schedule(&Schedule::of_values(&[index, value], &self.module.exprs));
@@ -167,6 +199,9 @@ impl<'a> Writer<'a> {
             Inst::Trap { test, fault } => {
                 let test = self.value(test);
                 self.fault_if(&test, fault)
+            }
+            Inst::Call(function) if self.module.memory.tape.is_none() => {
+                format!("{}part{function}();", self.prefix)
             }
             Inst::Call(function) => format!("p = {}part{function}(p);", self.prefix),
         };

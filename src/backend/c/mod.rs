@@ -3,6 +3,7 @@
 mod functions;
 mod helpers;
 mod values;
+mod variables;
 
 use super::Executable;
 use functions::Writer;

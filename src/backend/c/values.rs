@@ -58,7 +58,8 @@ impl Writer<'_> {
                     self.name(temp);
                 }
             }
-            self.line(format!("p[{cell}] {assignment};"));
+            let target = self.target(cell);
+            self.line(format!("{target} {assignment};"));
         }
         schedule.results.iter().map(|&result| self.exact(result).code).collect()
     }
@@ -107,7 +108,7 @@ impl Writer<'_> {
     fn operation(&mut self, operation: Operation) -> Text {
         let (helper, operands) = match operation {
             Operation::Load(cell) => {
-                return Text { code: format!("p[{cell}]"), is_sum: false, cells: vec![cell] };
+                return Text { code: self.cell(cell), is_sum: false, cells: vec![cell] };
             }
             Operation::Local(local) => return Text { code: local.to_string(), ..Text::default() },
             Operation::AddMultiple { base, term, factor } => {

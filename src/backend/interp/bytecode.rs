@@ -34,7 +34,11 @@ pub enum Opcode {
     },
     Move(Offset),
     Jump(Jump, Register),
-    SkipUnless(Register, Target),
+    JumpIf {
+        test: Register,
+        nonzero: bool,
+        target: Target,
+    },
     Enter(Offset, Target),
     /// Moves, and goes back if the cell is then not zero.
     Repeat {
@@ -173,10 +177,32 @@ impl Compiler<'_> {
         self.out.codes.len() as Target
     }
 
-    /// Leaves room for a jump whose target is not known yet.
-    fn gap(&mut self) -> usize {
-        self.out.codes.push(Opcode::Return);
+    /// Pushes a jump whose target [`Compiler::land`] will give.
+    fn jump(&mut self, opcode: Opcode) -> usize {
+        self.out.codes.push(opcode);
         self.out.codes.len() - 1
+    }
+
+    fn land(&mut self, jump: usize) {
+        let here = self.here();
+        if let Opcode::Enter(_, target) | Opcode::JumpIf { target, .. } | Opcode::Poll(_, target) =
+            &mut self.out.codes[jump]
+        {
+            *target = here;
+        }
+    }
+
+    fn jump_if(&mut self, test: Expr, nonzero: bool, target: Target) -> usize {
+        let (compared, agrees) = self.module.exprs.as_comparison(test);
+        let [test] = self.values([compared]);
+        self.jump(Opcode::JumpIf { test, nonzero: nonzero == agrees, target })
+    }
+
+    fn skip_unless(&mut self, test: Expr) -> usize {
+        match self.module.exprs.as_cell(test) {
+            Some(cell) => self.jump(Opcode::Enter(cell, 0)),
+            None => self.jump_if(test, false, 0),
+        }
     }
 
     fn block(&mut self, insts: &[Inst], parent: Option<LoopId>) {
@@ -186,18 +212,14 @@ impl Compiler<'_> {
                     self.steps(&Schedule::of_assignments(assignments, &self.module.exprs));
                     continue;
                 }
-                Inst::Loop { cell, ref body } => {
-                    self.looped(inst, cell, &body.insts, parent);
+                Inst::Loop { test, ref body } => {
+                    self.looped(inst, test, &body.insts, parent);
                     continue;
                 }
                 Inst::If { test, ref body } => {
-                    let cell = self.module.exprs.as_cell(test);
-                    let [register] = self.values([if cell.is_some() { Expr::ZERO } else { test }]);
-                    let skip = self.gap();
+                    let skip = self.skip_unless(test);
                     self.block(&body.insts, parent);
-                    self.out.codes[skip] = cell.map_or(Opcode::SkipUnless(register, self.here()), |cell| {
-                        Opcode::Enter(cell, self.here())
-                    });
+                    self.land(skip);
                     continue;
                 }
                 Inst::Move(distance) => Opcode::Move(distance),
@@ -230,20 +252,25 @@ impl Compiler<'_> {
         }
     }
 
-    fn looped(&mut self, inst: &Inst, cell: Offset, body: &[Inst], parent: Option<LoopId>) {
-        let enter = self.gap();
+    fn looped(&mut self, inst: &Inst, test: Expr, body: &[Inst], parent: Option<LoopId>) {
+        let skip = self.skip_unless(test);
         let target = self.here();
         let id = (self.offer)(inst, parent);
-        let poll = id.map(|id| (id, self.gap()));
-        let (work, distance) = match body {
-            [work @ .., Inst::Move(distance)] => (work, *distance),
-            _ => (body, 0),
-        };
-        self.block(work, id.or(parent));
-        self.out.codes.push(Opcode::Repeat { distance, cell, target });
-        self.out.codes[enter] = Opcode::Enter(cell, self.here());
-        if let Some((id, at)) = poll {
-            self.out.codes[at] = Opcode::Poll(id as u32, self.here());
+        let poll = id.map(|id| self.jump(Opcode::Poll(id as u32, 0)));
+        if let Some(cell) = self.module.exprs.as_cell(test) {
+            let (work, distance) = match body {
+                [work @ .., Inst::Move(distance)] => (work, *distance),
+                _ => (body, 0),
+            };
+            self.block(work, id.or(parent));
+            self.out.codes.push(Opcode::Repeat { distance, cell, target });
+        } else {
+            self.block(body, id.or(parent));
+            self.jump_if(test, true, target);
+        }
+        self.land(skip);
+        if let Some(poll) = poll {
+            self.land(poll);
         }
     }
 }

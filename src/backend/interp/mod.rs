@@ -49,7 +49,7 @@ pub struct Interpreter<'a> {
 impl<'a> Interpreter<'a> {
     pub fn new(module: &'a Module, machine: Machine, offer: Offer) -> Self {
         let bytecode = bytecode::compile(module, offer);
-        let geometry = Geometry::new(machine, module.reach);
+        let geometry = Geometry::new(machine, &module.memory);
         let (registers, pointer) = (bytecode.registers.clone(), geometry.origin as usize);
         let returns = Vec::new();
         Self { module, machine, geometry, bytecode, registers, returns, next: 0, after_loop: 0, pointer }
@@ -114,7 +114,7 @@ impl<'a> Interpreter<'a> {
                     );
                 }
                 Opcode::Lookup(result, table, index) => {
-                    register!(result) = self.module.exprs.tables[table as usize][register!(index) as usize];
+                    register!(result) = self.module.exprs.lookups[table as usize][register!(index) as usize];
                 }
                 Opcode::Set(cell, value) => cells[at(cell)] = C::wrapping(register!(value)),
                 Opcode::AddConstant(cell, amount) => add(&mut cells[at(cell)], amount),
@@ -125,7 +125,9 @@ impl<'a> Interpreter<'a> {
                 Opcode::Jump(Jump::Left, distance) => pointer -= register!(distance) as usize,
                 Opcode::Jump(Jump::Right, distance) => pointer += register!(distance) as usize,
                 Opcode::Jump(Jump::FromStart, cell) => pointer = origin + register!(cell) as usize,
-                Opcode::SkipUnless(test, target) if register!(test) == 0 => next = target as usize,
+                Opcode::JumpIf { test, nonzero, target } if (register!(test) != 0) == nonzero => {
+                    next = target as usize
+                }
                 Opcode::Enter(cell, target) if cells[at(cell)].into() == 0 => next = target as usize,
                 Opcode::Repeat { distance, cell, target } => {
                     if cells[at(distance + cell)].into() != 0 {
@@ -169,7 +171,7 @@ impl<'a> Interpreter<'a> {
                     (self.next, self.after_loop, self.pointer) = (next, after as usize, pointer);
                     return Ok(Some(id as LoopId));
                 }
-                Opcode::SkipUnless(..)
+                Opcode::JumpIf { .. }
                 | Opcode::Enter(..)
                 | Opcode::Check { .. }
                 | Opcode::Fence(_)

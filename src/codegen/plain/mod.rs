@@ -31,6 +31,8 @@ pub enum Style {
 struct Emitter<'a> {
     layout: &'a Layout,
     bytes: bool,
+    /// Inline code may have left the pointer anywhere, and any cell in use.
+    exposes_memory: bool,
     out: Builder,
     position: i32,
     /// One for each tracked variable.
@@ -73,7 +75,8 @@ pub fn emit(
     let mut emitter = Emitter {
         layout,
         bytes: routine.bytes,
-        out: layout.builder(routine),
+        exposes_memory: routine.exposes_memory,
+        out: layout.builder(routine, source),
         position: 0,
         states: vec![State::ZERO; tracked],
         live: Set::ALL,
@@ -141,7 +144,7 @@ impl Emitter<'_> {
 /// Inline Brainfuck with the remarks between its commands.
 pub fn push_inline(out: &mut Builder, span: Span, source: &Source) {
     let is_command = |byte: &u8| b"+-<>[].,".contains(byte);
-    let text = &source.text()[span.start as usize..span.end as usize];
+    let text = source.slice(span);
     let mut start = 0;
     for stretch in text.as_bytes().chunk_by(|a, b| is_command(a) == is_command(b)) {
         let offset = span.start + start as u32;

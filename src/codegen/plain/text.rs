@@ -1,5 +1,5 @@
 //! Printing constant text from a palette: the layout's own, which lasts the whole program, or else
-//! one made on the bench for the occasion.
+//! one made on the bench for the occasion. Beside inline code no cell can be spared for either.
 
 use super::Emitter;
 use crate::bf::Op;
@@ -19,15 +19,18 @@ impl Emitter<'_> {
             self.add(counter, palette.factor.into());
             self.bracket(counter, counter, palette.factor.into(), |this| {
                 this.add(counter, -1);
-                (counter + 1..)
-                    .zip(&palette.multiples)
-                    .for_each(|(cell, &multiple)| this.add(cell, multiple.into()));
+                for (cell, &multiple) in (counter + 1..).zip(&palette.multiples) {
+                    this.add(cell, multiple.into());
+                }
             });
         }
         palette.contents()
     }
 
     pub(super) fn print(&mut self, text: &[u8]) {
+        if self.exposes_memory {
+            return self.print_in_place(text);
+        }
         if let Some((counter, _)) = self.layout.palette {
             let contents = std::mem::take(&mut self.palette);
             self.palette = self.print_from(counter, contents, text);
@@ -41,6 +44,17 @@ impl Emitter<'_> {
         for (at, _) in contents.iter().enumerate().rev().filter(|(_, content)| **content != 0) {
             self.clear(counter + 1 + at as i32);
         }
+    }
+
+    /// Raises the cell under the pointer to each byte in turn, and puts it back, as the original does.
+    fn print_in_place(&mut self, text: &[u8]) {
+        let mut raised = 0;
+        for &byte in text {
+            self.add(0, i32::from(byte) - raised);
+            self.at(0, Op::Output);
+            raised = byte.into();
+        }
+        self.add(0, -raised);
     }
 
     fn print_from(&mut self, counter: i32, mut contents: Vec<i32>, text: &[u8]) -> Vec<i32> {

@@ -58,9 +58,11 @@ pub fn expand(request: Request, report: &mut Report) -> Expansion {
         return Expansion::Statements(Routine::default());
     }
     expander.review(report);
-    let declare =
-        |(cell, name): (i32, &&str)| Declaration { name: (*name).to_owned(), cell, table_size: None };
-    let declarations: Vec<_> = (SCRATCH_CELLS..).zip(expander.variables.keys()).map(declare).collect();
+    let mut declarations = Vec::new();
+    for (cell, (name, usage)) in (SCRATCH_CELLS..).zip(&expander.variables) {
+        let span = usage.first_write.unwrap_or_default();
+        declarations.push(Declaration { name: (*name).to_owned(), span, cell, table_size: None });
+    }
     let cells = SCRATCH_CELLS as u64 + declarations.len() as u64;
     Expansion::Statements(Routine { statements, declarations, cells, bytes: true, ..Routine::default() })
 }

@@ -44,11 +44,11 @@ impl Expander<'_, '_> {
         if self.routine.statements.iter().any(|statement| matches!(statement.action, Action::Inline(_))) {
             return;
         }
-        for (declaration, &(span, mentioned)) in self.scope.declarations.iter().zip(&self.scope.mentions) {
+        for (declaration, &mentioned) in self.scope.declarations.iter().zip(&self.scope.mentions) {
             if !mentioned && !in_unused_blocks.contains(&declaration.name.to_lowercase()) {
                 let kind = if declaration.table_size.is_some() { "table" } else { "variable" };
                 let message = format!("the {kind} {} is never used", quoted(&declaration.name));
-                self.report.add(Problem::warning(span, message, "use it or remove it"));
+                self.report.add(Problem::warning(declaration.span, message, "use it or remove it"));
             }
         }
     }
@@ -66,6 +66,43 @@ impl Expander<'_, '_> {
         }
     }
 
+    /// Finds an inline bracket whose partner is on the other side of an `end` or of its opening.
+    pub(super) fn note_crossing_bracket(&mut self) {
+        // Each open structure, as the number of brackets that were open at its start.
+        let (mut brackets, mut structures) = (Vec::new(), Vec::new());
+        let mut crossing = None;
+        for statement in &self.routine.statements {
+            match statement.action {
+                Action::If(_) | Action::While(..) => structures.push(brackets.len()),
+                Action::End => {
+                    let inside = structures.pop().and_then(|outside| brackets.get(outside));
+                    crossing = crossing.or(inside.copied());
+                }
+                Action::Inline(span) => {
+                    for (offset, command) in (span.start..).zip(self.request.source.slice(span).bytes()) {
+                        let origin = Origin { offset, ..statement.origin };
+                        if command == b']' && structures.last() == Some(&brackets.len()) {
+                            crossing = crossing.or(Some(origin));
+                        }
+                        match command {
+                            b'[' => brackets.push(origin),
+                            // A bracket without any partner is an error, which comes later.
+                            b']' if brackets.pop().is_none() => return,
+                            _ => {}
+                        }
+                    }
+                }
+                _ => {}
+            }
+        }
+        if let (Some(origin), true) = (crossing, brackets.is_empty()) {
+            (self.origin, self.routine.has_crossing_bracket) = (origin, true);
+            let message = "this bracket's partner is outside the structure that it is in";
+            let help = "it pairs with one of the structure's own instead; keep both on one side of `end`";
+            self.add(Problem::warning(Span::point(origin.offset), message, help));
+        }
+    }
+
     /// The first stretch of inline code that certainly ends away from cell 0, and where it ends.
     fn lost_pointer(&self) -> Option<(Origin, i64)> {
         let mut at_brackets = Vec::new();
@@ -75,9 +112,7 @@ impl Expander<'_, '_> {
                 match statement.action {
                     Action::Shift(distance) => position = position.map(|at| at + i64::from(distance)),
                     Action::Inline(span) => {
-                        for command in
-                            self.request.source.text()[span.start as usize..span.end as usize].bytes()
-                        {
+                        for command in self.request.source.slice(span).bytes() {
                             match command {
                                 b'>' => position = position.map(|at| at + 1),
                                 b'<' => position = position.map(|at| at - 1),

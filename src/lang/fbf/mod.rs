@@ -259,6 +259,9 @@ impl<'a> Expander<'a, '_> {
             let message = format!("this {} is never closed", quoted(opener.text));
             self.add(Problem::error(opener.span, message, "close it with `end`").unfinished());
         }
+        if self.routine.exposes_memory && !self.report.failed() {
+            self.note_crossing_bracket();
+        }
         if self.report.lint && !self.report.failed() {
             self.lint();
         }

@@ -17,8 +17,8 @@ pub enum Meaning {
 
 pub struct Scope {
     pub declarations: Vec<Declaration>,
-    /// Where each was declared, and whether it has been mentioned since.
-    pub mentions: Vec<(Span, bool)>,
+    /// For each, whether it has been mentioned since.
+    pub mentions: Vec<bool>,
     pub next_cell: u64,
     globals: FxHashMap<String, Variable>,
     /// The innermost binding of each name is last.
@@ -45,12 +45,12 @@ impl Scope {
                 format!("{} is declared twice", quoted(name.text)),
                 "rename one of them",
             );
-            return Err(problem.note(self.mentions[earlier].0, "first declared here"));
+            return Err(problem.note(self.declarations[earlier].span, "first declared here"));
         }
         let cell = self.next_cell as i32;
         self.globals.insert(key, self.declarations.len());
-        self.declarations.push(Declaration { name: name.text.to_owned(), cell, table_size });
-        self.mentions.push((name.span, false));
+        self.declarations.push(Declaration { name: name.text.to_owned(), span: name.span, cell, table_size });
+        self.mentions.push(false);
         self.reserve(table_size.map_or(1, |size| size.saturating_mul(2).saturating_add(3)), name.span)
     }
 
@@ -78,7 +78,7 @@ impl Scope {
             return Ok(meaning);
         }
         if let Some(&variable) = self.globals.get(&key) {
-            self.mentions[variable].1 = true;
+            self.mentions[variable] = true;
             let is_table = self.declarations[variable].table_size.is_some();
             return Ok(if is_table { Meaning::Table(variable) } else { Meaning::Variable(variable) });
         }

@@ -131,15 +131,17 @@ impl<'a> Generator<'a> {
 
     /// Jumps to `target` if whether `test` is nonzero equals `nonzero`.
     pub(super) fn branch(&mut self, test: Expr, nonzero: bool, target: DynamicLabel) {
+        let (test, agrees) = self.unit.exprs.as_comparison(test);
         if let Some(cell) = self.unit.exprs.as_cell(test) {
             self.test_cell(cell);
         } else {
             let [value] = self.values([test]);
             let reg = self.fetch(value, RAX);
             self.code.test(reg);
+            self.registers.release_temps(|_| true);
         }
         self.flags_of = None;
-        if nonzero {
+        if nonzero == agrees {
             asm!(self.code.ops; jnz =>target);
         } else {
             asm!(self.code.ops; jz =>target);
@@ -174,7 +176,7 @@ impl<'a> Generator<'a> {
                 self.registers.shift(distance);
                 self.flags_of = self.flags_of.map(|cell| cell - distance);
             }
-            Inst::Loop { cell, ref body } => self.looped(inst, cell, body),
+            Inst::Loop { test, ref body } => self.looped(inst, test, body),
             Inst::If { test, ref body } => self.conditional(test, body),
             // The guard pages stand in for these.
             Inst::Fence(_) => {}
@@ -210,10 +212,9 @@ impl<'a> Generator<'a> {
         asm!(self.code.ops; =>done);
     }
 
-    fn looped(&mut self, inst: &Inst, cell: Offset, body: &'a Body) {
+    fn looped(&mut self, inst: &Inst, test: Expr, body: &'a Body) {
         let [top, after] = [(); 2].map(|()| self.label());
-        self.test_cell(cell);
-        asm!(self.code.ops; jz =>after);
+        self.branch(test, false, after);
 
         let inside_pinned = self.registers.pins().next().is_some();
         let tiers = self.tiers.as_mut().filter(|_| !inside_pinned);
@@ -248,13 +249,11 @@ impl<'a> Generator<'a> {
             body.effects.moves && !body.effects.has_loop && (3..=SMALL_BODY).contains(&body.effects.size);
         for _ in 1..if is_short_walk { UNROLLED_PASSES } else { 1 } {
             self.block(&body.insts);
-            self.test_cell(cell);
-            asm!(self.code.ops; jz =>after);
+            self.branch(test, false, after);
         }
         self.block(&body.insts);
         self.enclosing = enclosing;
-        self.test_cell(cell);
-        asm!(self.code.ops; jnz =>top);
+        self.branch(test, true, top);
 
         for (reg, cell) in pins {
             if body.effects.writes_any || body.effects.written(cell).is_some() {
@@ -298,7 +297,9 @@ impl<'a> Generator<'a> {
                     asm!(self.code.ops; =>start; cmp rax, LAST_REQUEST as i32; ja =>ready; mov ecx, id as i32);
                     self.call_host(super::poll as _);
                     asm!(self.code.ops; test rax, rax; jz =>resume; =>ready);
-                    pins.into_iter().for_each(|(reg, cell)| self.code.store(cell, reg));
+                    for (reg, cell) in pins {
+                        self.code.store(cell, reg);
+                    }
                     asm!(self.code.ops
                         ; mov rbp, rsp
                         ; and rsp, -16

@@ -8,7 +8,6 @@ use dynasmrt::{DynasmApi, DynasmLabelApi};
 use super::Session;
 use super::assembler::{POINTER, RAX, RCX, RDX, Reg, asm};
 use super::control::{Cold, Generator};
-use crate::bf::Table;
 use crate::error::Fault;
 use crate::ir::schedule::Operand;
 use crate::ir::{Expr, Inst, Jump, Offset};
@@ -35,7 +34,7 @@ impl Generator<'_> {
             Inst::Input(cell) => self.input(cell),
             Inst::Load { cell, table, index } => {
                 let [index] = self.values([index]);
-                self.index(table, index);
+                self.index(table.stride, index);
                 self.registers.release_temps(|_| true);
                 let reg = self.claim();
                 self.code.load_indexed(reg, table.first);
@@ -43,7 +42,7 @@ impl Generator<'_> {
             }
             Inst::Store { table, index, value } => {
                 let [index, value] = self.values([index, value]);
-                self.index(table, index);
+                self.index(table.stride, index);
                 let reg = self.fetch(value, RCX);
                 self.code.store_indexed(table.first, reg);
                 self.registers.forget(|cell| cell >= table.first);
@@ -82,7 +81,7 @@ impl Generator<'_> {
             Inst::Return(mark) => self.load_local(POINTER, mark),
             Inst::Jump(jump, distance) => {
                 let [distance] = self.values([distance]);
-                self.index(Table { first: 0, stride: if jump == Jump::Left { -1 } else { 1 } }, distance);
+                self.index(if jump == Jump::Left { -1 } else { 1 }, distance);
                 if jump == Jump::FromStart {
                     asm!(self.code.ops; mov rbx, [r15 + offset_of!(Context, origin) as i32]);
                 }
@@ -99,11 +98,11 @@ impl Generator<'_> {
         }
     }
 
-    /// Puts in `rax` how many bytes element `index` is from the table's first.
-    fn index(&mut self, table: Table, index: Operand) {
+    /// Puts in `rax` the bytes in `index` strides.
+    fn index(&mut self, stride: Offset, index: Operand) {
         let reg = self.fetch(index, RAX);
         self.code.zero_extend(RAX, reg);
-        let stride = self.code.bytes(table.stride);
+        let stride = self.code.bytes(stride);
         if stride != 1 {
             asm!(self.code.ops; imul rax, rax, stride);
         }

@@ -56,7 +56,7 @@ pub fn run<'p>(
     tiers: Option<&'p mut Tiers>,
     streams: Streams,
 ) -> Result<(), Error> {
-    let mut tape = Tape::new(machine, source.reach)?;
+    let mut tape = Tape::new(machine, &source.memory)?;
     // The process is about to end, and freeing everything would only delay that.
     let is_last_run = streams.standard;
     let stubs = stubs::assemble();

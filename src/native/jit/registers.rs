@@ -113,7 +113,7 @@ pub fn cells_to_pin(inst: &Inst, exprs: &Exprs) -> Vec<Offset> {
         inst.each_expr(|expr| exprs.each_cell(expr, |cell| count(cell, 1)));
         match *inst {
             Inst::Assign(ref assignments) => assignments.iter().for_each(|entry| count(entry.0, 1)),
-            Inst::Loop { cell, .. } => count(cell, 4),
+            Inst::Loop { test, .. } => exprs.each_cell(test, |cell| count(cell, 3)),
             Inst::Load { table, .. } | Inst::Store { table, .. } => {
                 tables_from = tables_from.min(table.first)
             }

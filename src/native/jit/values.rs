@@ -129,7 +129,7 @@ impl Generator<'_> {
             Operation::Lookup(table, index) => {
                 let index = self.fetch(index, RCX);
                 self.code.zero_extend(RCX, index);
-                let (values, result) = (self.unit.exprs.tables[table].as_ptr() as i64, self.claim());
+                let (values, result) = (self.unit.exprs.lookups[table].as_ptr() as i64, self.claim());
                 asm!(self.code.ops; mov rax, QWORD values; mov Rq(result), [rax + rcx * 8]);
                 result
             }

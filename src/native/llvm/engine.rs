@@ -21,7 +21,7 @@ pub fn run(ir: &Module, machine: Machine, level: OptLevel, streams: Streams) -> 
     let unit = Unit { prefix: "", functions: &ir.functions, exprs: &ir.exprs, machine };
     let mut compiler = Compiler::default();
     let code = compiler.compile_unit(&unit, level)?;
-    let mut tape = Tape::new(machine, ir.reach)?;
+    let mut tape = Tape::new(machine, &ir.memory)?;
     let mut context = Context::new(&mut tape, machine, Io::new(streams, machine.hex));
     code.run(context.origin, &mut context);
     context.finish()

@@ -74,8 +74,11 @@ pub fn define<'c>(llvm: &'c Context, module: &Module<'c>, unit: &Unit, host: Hos
             function.set_linkage(Linkage::Internal);
         }
         function.add_attribute(AttributeLoc::Param(0), attribute("noalias"));
-        let names = ["nounwind", "noinline"].into_iter().chain(cold.then_some("optnone"));
-        names.for_each(|name| function.add_attribute(AttributeLoc::Function, attribute(name)));
+        function.add_attribute(AttributeLoc::Function, attribute("nounwind"));
+        function.add_attribute(AttributeLoc::Function, attribute("noinline"));
+        if cold {
+            function.add_attribute(AttributeLoc::Function, attribute("optnone"));
+        }
         function
     };
     let parts: Vec<_> = unit.functions.iter().enumerate().map(declare).collect();
@@ -228,14 +231,8 @@ impl<'c> Generator<'_, 'c> {
                     )?;
                 }
                 Inst::Input(cell) => self.input(cell)?,
-                Inst::Loop { cell, ref body } => {
-                    let test = self.load(cell)?;
-                    self.structure(test, body, Some(cell))?;
-                }
-                Inst::If { test, ref body } => {
-                    let test = self.value(test)?;
-                    self.structure(test, body, None)?;
-                }
+                Inst::Loop { test, ref body } => self.structure(test, body, true)?,
+                Inst::If { test, ref body } => self.structure(test, body, false)?,
                 Inst::Scan { cell, stride } => self.scan(cell, stride)?,
                 Inst::Let(local, value) => {
                     let value = self.value(value)?;
@@ -272,24 +269,31 @@ impl<'c> Generator<'_, 'c> {
         Ok(())
     }
 
-    /// A conditional, or with `retest` a loop.
-    fn structure(&mut self, test: IntValue<'c>, body: &Body, retest: Option<Offset>) -> Built<()> {
-        let (top, after) =
-            (self.new_block(if retest.is_some() { "loop" } else { "then" }), self.new_block("after"));
-        self.builder.build_conditional_branch(self.is_nonzero(test)?, top, after)?;
+    fn branch(&mut self, test: Expr, nonzero: BasicBlock<'c>, zero: BasicBlock<'c>) -> Built<()> {
+        let (compared, agrees) = self.unit.exprs.as_comparison(test);
+        let value = self.value(compared)?;
+        let (nonzero, zero) = if agrees { (nonzero, zero) } else { (zero, nonzero) };
+        self.builder.build_conditional_branch(self.is_nonzero(value)?, nonzero, zero).map(drop)
+    }
+
+    /// A conditional, or if it `repeats` a loop.
+    fn structure(&mut self, test: Expr, body: &Body, repeats: bool) -> Built<()> {
+        let (top, after) = (self.new_block(if repeats { "loop" } else { "then" }), self.new_block("after"));
+        self.branch(test, top, after)?;
         let (entry_pointer, entry) = (self.pointer, self.current_block()?);
         self.builder.position_at_end(top);
-        let carried = (body.effects.moves && retest.is_some())
-            .then(|| self.builder.build_phi(self.pointer.get_type(), "p"))
-            .transpose()?;
-        self.pointer = carried.map_or(self.pointer, |phi| phi.as_basic_value().into_pointer_value());
+        let mut carried = None;
+        if body.effects.moves && repeats {
+            let phi = self.builder.build_phi(self.pointer.get_type(), "p")?;
+            self.pointer = phi.as_basic_value().into_pointer_value();
+            carried = Some(phi);
+        }
         self.block(&body.insts)?;
-        match retest {
-            Some(cell) => {
-                self.builder.build_conditional_branch(self.is_nonzero(self.load(cell)?)?, top, after)?
-            }
-            None => self.builder.build_unconditional_branch(after)?,
-        };
+        if repeats {
+            self.branch(test, top, after)?;
+        } else {
+            self.builder.build_unconditional_branch(after)?;
+        }
         let last = self.current_block()?;
         let _ = after.move_after(last);
         self.builder.position_at_end(after);

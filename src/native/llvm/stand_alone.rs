@@ -41,7 +41,7 @@ pub fn module<'c>(
 }
 
 fn start(Member { prefix, module, machine }: &Member) -> String {
-    let Geometry { first, origin, end, total } = Geometry::new(*machine, module.reach);
+    let Geometry { first, origin, end, total } = Geometry::new(*machine, &module.memory);
     format!(
         "  call void @start(ptr @{prefix}part0, i64 {total}, i64 {first}, i64 {origin}, i64 {end})\n  ret i32 0\n"
     )

@@ -118,7 +118,7 @@ impl<'c> Generator<'_, 'c> {
                 let values =
                     self.module.get_global(&name).map(|global| global.as_pointer_value()).unwrap_or_else(
                         || {
-                            let values: Vec<_> = self.unit.exprs.tables[table]
+                            let values: Vec<_> = self.unit.exprs.lookups[table]
                                 .iter()
                                 .map(|&it| self.cell_type.const_int(it, false))
                                 .collect();

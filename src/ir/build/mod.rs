@@ -1,14 +1,17 @@
 //! BF in, IR out. Runs of additions become one assignment and moves become offsets; nothing else is
 //! optimized. A loop that is nested too deeply, or is put off until it runs, becomes a call.
 
+mod computations;
+
 use std::ops::Range;
+use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::{Assignments, BinaryOp, Body, Expr, Exprs, Function, Inst, Jump, Module, Offset, Reach};
-use crate::bf::{Argument, Code, Computation, Extended, Formula, Op, Operand, Outcomes, Table};
+use super::{Assignments, BinaryOp, Body, Expr, Exprs, Function, Inst, Jump, Memory, Module, Offset};
+use crate::bf::{Argument, Code, Extended, Op};
 use crate::error::Fault;
-use crate::options::{Extent, Machine, OPEN_TAPE_CELLS};
+use crate::options::{Extent, Machine};
 
 /// Keeps a displacement in bytes well within 32 bits.
 const MAX_OFFSET: Offset = 1 << 20;
@@ -26,35 +29,13 @@ pub struct Regions<'a> {
 
 pub fn whole(code: &Code, machine: Machine, nesting: usize) -> Module {
     let mut regions = Regions::new(code, machine, nesting, usize::MAX);
-    let mut module =
-        Module { exprs: Exprs::new(machine.bits), functions: Vec::new(), reach: reach(code, machine) };
+    let memory = Arc::new(Memory::of(code, machine.bits));
+    let mut module = Module { exprs: Exprs::new(machine.bits), functions: Vec::new(), memory };
     while module.functions.len() < regions.len() {
         let insts = regions.build(module.functions.len(), &mut module.exprs);
         module.functions.push(Function::new(insts));
     }
     module
-}
-
-/// Between two checks no loop that moves repeats, so no move is made twice.
-pub fn reach(code: &Code, machine: Machine) -> Reach {
-    let distances = code.commands.iter().map(|command| match command.op {
-        Op::Move(distance) => distance.unsigned_abs().into(),
-        _ => 0_u64,
-    });
-    let beyond = |table: Table| table.first as u64 + last_index(table, machine) * table.stride as u64;
-    let tables = code.computations.iter().map(|computation| match *computation {
-        Computation::Load { table, .. } | Computation::Store { table, .. } => beyond(table),
-        Computation::Assign(_) => 0,
-    });
-    // Ezfuck's computed moves go up to 255 cells from a cell that has just been checked.
-    Reach {
-        drift: distances.sum::<u64>() + 256,
-        tables: tables.max().unwrap_or(0) + code.cells + code.symbols.len() as u64,
-    }
-}
-
-fn last_index(table: Table, machine: Machine) -> u64 {
-    (OPEN_TAPE_CELLS / table.stride as u64).clamp(255, machine.bits.mask())
 }
 
 impl<'a> Regions<'a> {
@@ -74,8 +55,14 @@ impl<'a> Regions<'a> {
 
     pub fn build(&mut self, region: usize, exprs: &mut Exprs) -> Vec<Inst> {
         let range = self.ranges[region].clone();
-        Sequence::new(self, exprs, 0).block(range, 0, None)
+        Sequence::new(self, exprs, 0).block(range, 0, false)
     }
+}
+
+/// What a pair of brackets means.
+enum Structure {
+    If(Expr),
+    While(Expr),
 }
 
 /// Builds one list of instructions.
@@ -96,11 +83,13 @@ impl<'s, 'a> Sequence<'s, 'a> {
     }
 
     /// Builds `range`, and moves so that the source's pointer ends at the offset where it began.
-    /// `tested` is set for a loop body, after which that cell is read.
-    fn block(mut self, range: Range<usize>, depth: usize, tested: Option<Offset>) -> Vec<Inst> {
+    /// `is_tested` says that a loop then reads that cell.
+    fn block(mut self, range: Range<usize>, depth: usize, is_tested: bool) -> Vec<Inst> {
         let code = self.regions.code;
         let start = self.offset;
         let mut next = range.start;
+        // What a computation has said of the next bracket.
+        let mut structure = None;
         while next < range.end {
             let op = code.commands[next].op;
             next += 1;
@@ -111,7 +100,8 @@ impl<'s, 'a> Sequence<'s, 'a> {
                     // A loop that is nearly all of its parent would gain nothing by waiting.
                     let (length, limit) = (close as usize - next, self.regions.inline_limit);
                     let is_put_off = length > limit && length + limit / 5 < range.len();
-                    self.looped(next..close as usize, depth, is_put_off);
+                    let structure = structure.take().unwrap_or_else(|| Structure::While(self.current()));
+                    self.structure(structure, next..close as usize, depth, is_put_off);
                     next = close as usize + 1;
                 }
                 Op::Output => {
@@ -123,11 +113,11 @@ impl<'s, 'a> Sequence<'s, 'a> {
                     self.push(Inst::Input(self.offset));
                 }
                 Op::Extended(extended, argument) => self.extended(extended, argument),
-                Op::Compute(index) => self.compute(&code.computations[index as usize]),
+                Op::Compute(index) => structure = self.compute(&code.computations[index as usize]),
                 Op::Close(_) | Op::Breakpoint | Op::Remark(_) => {}
             }
         }
-        if tested.is_some() {
+        if is_tested {
             self.touch();
         }
         self.rebase(start);
@@ -179,13 +169,13 @@ impl<'s, 'a> Sequence<'s, 'a> {
         if let (Some((low, high)), Extent::Exact(_)) = (self.touched.take(), self.regions.machine.extent) {
             self.insts.push(Inst::Check { low, high });
         }
-        let exprs = &mut *self.exprs;
-        let mask = exprs.bits.mask();
-        let sums = self.additions.drain(..).filter(|entry| entry.1 & mask != 0).map(|(cell, amount)| {
-            let old = exprs.cell(cell);
-            (cell, exprs.plus(old, amount))
-        });
-        let assignments: Assignments = sums.collect();
+        let mut assignments = Assignments::default();
+        for (cell, amount) in self.additions.drain(..) {
+            if amount & self.exprs.bits.mask() != 0 {
+                let old = self.exprs.cell(cell);
+                assignments.set(cell, self.exprs.plus(old, amount));
+            }
+        }
         if !assignments.is_empty() {
             self.insts.push(Inst::Assign(assignments));
         }
@@ -196,24 +186,31 @@ impl<'s, 'a> Sequence<'s, 'a> {
         self.insts.push(inst);
     }
 
-    fn looped(&mut self, body: Range<usize>, depth: usize, is_put_off: bool) {
-        self.touch();
+    fn structure(&mut self, structure: Structure, body: Range<usize>, depth: usize, is_put_off: bool) {
         self.flush();
-        let cell = self.offset;
-        let mut inner = Sequence::new(self.regions, self.exprs, cell);
+        let offset = self.offset;
+        let inner = Sequence::new(self.regions, self.exprs, offset);
         let insts = if depth + 1 < inner.regions.nesting && !is_put_off {
-            inner.block(body, depth + 1, Some(cell))
+            inner.block(body, depth + 1, true)
         } else {
-            inner.rebase(0);
-            inner.insts.push(Inst::Call(inner.regions.len()));
-            inner.regions.ranges.push(body);
-            inner
-                .block(0..0, depth, Some(cell))
-                .into_iter()
-                .chain((cell != 0).then_some(Inst::Move(-cell)))
-                .collect()
+            inner.call(body)
         };
-        self.insts.push(Inst::Loop { cell, body: Body::new(insts, self.exprs) });
+        let body = Body::new(insts, self.exprs);
+        self.insts.push(match structure {
+            Structure::If(test) => Inst::If { test, body },
+            Structure::While(test) => Inst::Loop { test, body },
+        });
+    }
+
+    /// A loop's body that only calls `range` as a function, which has the two pointers together.
+    fn call(mut self, range: Range<usize>) -> Vec<Inst> {
+        let start = self.offset;
+        self.rebase(0);
+        self.insts.push(Inst::Call(self.regions.len()));
+        self.regions.ranges.push(range);
+        self.touch();
+        self.rebase(start);
+        self.insts
     }
 
     fn extended(&mut self, extended: Extended, argument: Argument) {
@@ -254,67 +251,4 @@ impl<'s, 'a> Sequence<'s, 'a> {
             self.push(Inst::Trap { test, fault });
         }
     }
-
-    fn operand(&mut self, operand: Operand) -> Expr {
-        match operand {
-            Operand::Cell(cell) => self.exprs.cell(self.offset + cell),
-            Operand::Constant(value) => self.exprs.constant(value),
-        }
-    }
-
-    fn compute(&mut self, computation: &Computation) {
-        let inst = match *computation {
-            Computation::Assign(ref results) => Inst::Assign(
-                results.iter().map(|(cell, formula)| (self.offset + cell, self.formula(formula))).collect(),
-            ),
-            Computation::Load { cell, table, index } => {
-                let (table, index) = self.element(table, index);
-                Inst::Load { cell: self.offset + cell, table, index }
-            }
-            Computation::Store { table, index, value } => {
-                let (table, index) = self.element(table, index);
-                Inst::Store { table, index, value: self.operand(value) }
-            }
-        };
-        self.push(inst);
-    }
-
-    fn element(&mut self, table: Table, index: Operand) -> (Table, Expr) {
-        let (index, last) =
-            (self.operand(index), self.exprs.constant(last_index(table, self.regions.machine)));
-        let beyond = self.exprs.binary(BinaryOp::Less, last, index);
-        self.trap(beyond, Fault::OutsideTape);
-        (Table { first: self.offset + table.first, ..table }, index)
-    }
-
-    fn formula(&mut self, formula: &Formula) -> Expr {
-        let (op, left, right) = match *formula {
-            Formula::Sum(constant, ref terms) => {
-                let terms: Vec<_> =
-                    terms.iter().map(|&(cell, factor)| (self.operand(Operand::Cell(cell)), factor)).collect();
-                return self.exprs.sum(constant, &terms);
-            }
-            Formula::Order(left, right, outcomes) => {
-                let (left, right) = (self.operand(left), self.operand(right));
-                return order(self.exprs, left, right, outcomes);
-            }
-            Formula::Product(left, right) => (BinaryOp::Multiply, left, right),
-            Formula::Quotient(left, right) => (BinaryOp::Divide, left, right),
-            Formula::Remainder(left, right) => (BinaryOp::Remainder, left, right),
-        };
-        let (left, right) = (self.operand(left), self.operand(right));
-        self.exprs.binary(op, left, right)
-    }
-}
-
-fn order(exprs: &mut Exprs, left: Expr, right: Expr, Outcomes { less, equal, greater }: Outcomes) -> Expr {
-    let above_equal = |outcome: u8| u64::from(outcome).wrapping_sub(equal.into());
-    if less == greater {
-        let difference = exprs.subtract(left, right);
-        let differ = exprs.nonzero(difference);
-        return exprs.sum(equal.into(), &[(differ, above_equal(less))]);
-    }
-    let (is_less, is_greater) =
-        (exprs.binary(BinaryOp::Less, left, right), exprs.binary(BinaryOp::Less, right, left));
-    exprs.sum(equal.into(), &[(is_less, above_equal(less)), (is_greater, above_equal(greater))])
 }

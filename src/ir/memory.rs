@@ -1,0 +1,95 @@
+//! What a module's cells are: places on a tape, or the source's own variables and tables.
+
+use super::Offset;
+use crate::bf::{Code, Computation, Op, Storage, Symbol};
+use crate::options::CellBits;
+
+#[derive(Debug, Default)]
+pub struct Memory {
+    /// `None` if there is no tape.
+    pub tape: Option<Reach>,
+    /// The cells that the symbols take.
+    pub cells: u64,
+    /// Without a tape, symbol `n` is cell `n`; for a table that is its stack pointer.
+    pub symbols: Vec<Symbol>,
+    /// The first element and the symbol of each table, in the order of both.
+    tables: Vec<(Offset, usize)>,
+}
+
+/// How far past its ends a tape must be mapped, and zero, for a program's unchecked accesses.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Reach {
+    /// Cells that the pointer, or an access, can be from where the last check found the pointer.
+    pub drift: u64,
+    /// Cells that a table access can add to that.
+    pub tables: u64,
+}
+
+/// What a cell is. Each `usize` is an index into [`Memory::symbols`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Place {
+    Tape(Offset),
+    Variable(usize),
+    Element(usize, Offset),
+}
+
+impl Memory {
+    pub fn of(code: &Code, bits: CellBits) -> Self {
+        let mut tables = Vec::new();
+        for (index, symbol) in code.symbols.iter().enumerate() {
+            if let Storage::Table { table, .. } = symbol.storage {
+                tables.push((table.first, index));
+            }
+        }
+        let tape = (!code.is_tapeless).then(|| Reach { drift: drift(code), tables: table_reach(code, bits) });
+        Self { tape, cells: code.cells, symbols: code.symbols.clone(), tables }
+    }
+
+    pub fn place(&self, cell: Offset) -> Place {
+        if self.tape.is_some() {
+            return Place::Tape(cell);
+        }
+        match self.tables[..self.tables.partition_point(|table| table.0 <= cell)].last() {
+            Some(&(first, symbol)) => Place::Element(symbol, cell - first),
+            None => Place::Variable(cell as usize),
+        }
+    }
+}
+
+/// Between two checks no loop that moves repeats, so no move is made twice: their sum is one bound.
+///
+/// The other is better where long moves cancel. If each loop ran once, the pointer would keep within
+/// some `span`. Skipping a loop takes away its own net move, so the pointer keeps within `span` plus
+/// the sum of those. The IR's pointer lags the source's by as much again, both at the check and after.
+fn drift(code: &Code) -> u64 {
+    let (mut travelled, mut skippable) = (0, 0);
+    let (mut position, mut lowest, mut highest) = (0_i64, 0, 0);
+    // The net move of the innermost open loop, and those of the loops around it.
+    let (mut own, mut outer) = (0_i64, Vec::new());
+    for command in &code.commands {
+        match command.op {
+            Op::Move(distance) => {
+                travelled += u64::from(distance.unsigned_abs());
+                own += i64::from(distance);
+                position += i64::from(distance);
+                (lowest, highest) = (position.min(lowest), position.max(highest));
+            }
+            Op::Open(_) => outer.push(std::mem::take(&mut own)),
+            Op::Close(_) => skippable += std::mem::replace(&mut own, outer.pop().unwrap_or(0)).unsigned_abs(),
+            _ => {}
+        }
+    }
+    // Ezfuck's computed moves go up to 255 cells from a cell that has just been checked.
+    travelled.min(3 * (highest.abs_diff(lowest) + skippable)) + 256
+}
+
+fn table_reach(code: &Code, bits: CellBits) -> u64 {
+    let mut furthest = 0;
+    for computation in &code.computations {
+        if let Computation::Load { table, .. } | Computation::Store { table, .. } = *computation {
+            let last_index = u64::from(table.last_index).min(bits.mask());
+            furthest = furthest.max(table.first as u64 + last_index * table.stride as u64);
+        }
+    }
+    furthest + code.cells
+}
