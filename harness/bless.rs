@@ -42,7 +42,9 @@ impl Bless {
                 Err(reason) => (&mut failed, Some(format!("failed: {reason}"))),
             };
             *count += 1;
-            remark.into_iter().for_each(|remark| say(format!("{}: {remark}", path.display())));
+            if let Some(remark) = remark {
+                say(format!("{}: {remark}", path.display()));
+            }
         }
         say(format!("{written} blessed, {unchanged} unchanged, {failed} failed, {skipped} skipped"));
         Ok(failed == 0 && written + unchanged > 0)

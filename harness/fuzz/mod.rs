@@ -109,7 +109,9 @@ impl Fuzz {
 
         let mut failures = locked(&tally.failures);
         failures.sort();
-        failures.iter().for_each(|failure| say(&failure.1));
+        for failure in failures.iter() {
+            say(&failure.1);
+        }
         let passed = tally.passed.load(Relaxed);
         say(format!("{passed} passed, {} failed, {} skipped", failures.len(), tally.skipped.load(Relaxed)));
         Ok(passed > 0 && failures.is_empty())
@@ -155,7 +157,9 @@ impl Fuzz {
             if let Some(&(number, _)) =
                 locked(&tally.running).iter().find(|entry| entry.1.elapsed() > PATIENCE)
             {
-                locked(&tally.failures).iter().for_each(|failure| say(&failure.1));
+                for failure in locked(&tally.failures).iter() {
+                    say(&failure.1);
+                }
                 say(self.save(number, "a backend hung", None));
                 signal_hook::low_level::exit(1);
             }

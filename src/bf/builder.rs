@@ -88,7 +88,9 @@ impl Builder {
 
     /// Pushes a fixed idiom written in Brainfuck.
     pub fn push_text(&mut self, text: &str) {
-        text.bytes().for_each(|character| self.push_character(character));
+        for character in text.bytes() {
+            self.push_character(character);
+        }
     }
 
     /// Pushes the commands of Brainfuck source that starts at `offset`, each with its own origin.

@@ -12,18 +12,18 @@ pub enum Computation {
     Load {
         cell: i32,
         table: Table,
-        index: Operand,
+        index: Quantity,
     },
     Store {
         table: Table,
-        index: Operand,
-        value: Operand,
+        index: Quantity,
+        value: Quantity,
     },
     Read(i32),
     Print(i32),
     /// Writes each byte of `text` plus `base`.
     Text {
-        base: Operand,
+        base: Quantity,
         text: Arc<Vec<u8>>,
     },
     /// Comes just before a `[`, whose body then runs if this is not zero, whatever is under the pointer.
@@ -37,14 +37,14 @@ pub enum Computation {
 pub enum Formula {
     /// A constant plus multiples of cells.
     Sum(u64, Vec<(i32, u64)>),
-    Product(Operand, Operand),
-    Quotient(Operand, Operand),
-    Remainder(Operand, Operand),
-    Order(Operand, Operand, Outcomes),
+    Product(Quantity, Quantity),
+    Quotient(Quantity, Quantity),
+    Remainder(Quantity, Quantity),
+    Order(Quantity, Quantity, Outcomes),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Operand {
+pub enum Quantity {
     Cell(i32),
     Constant(u64),
 }

@@ -12,7 +12,7 @@ mod symbols;
 pub mod text;
 
 pub use builder::Builder;
-pub use computation::{Computation, Formula, Operand, Outcomes};
+pub use computation::{Computation, Formula, Outcomes, Quantity};
 pub use symbols::{Alias, Storage, Symbol, Table};
 
 use crate::diagnostic::quoted;

@@ -34,7 +34,9 @@ fn spell(text: &mut String, command: &Command, source: &Source) {
 /// The commands as lines of at most `width` characters.
 pub fn compact(commands: &[Command], width: Option<usize>, source: &Source) -> String {
     let mut text = String::new();
-    commands.iter().for_each(|command| spell(&mut text, command, source));
+    for command in commands.iter() {
+        spell(&mut text, command, source);
+    }
     if let Some(width) = width {
         let mut wrapped = String::with_capacity(text.len());
         for (index, character) in text.chars().enumerate() {

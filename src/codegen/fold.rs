@@ -200,8 +200,12 @@ impl Folder {
         let quotient = self.evaluate(dividend, divisor, u64::checked_div);
         if let Some((quotient, remainder)) = quotient.zip(self.evaluate(dividend, divisor, u64::checked_rem))
         {
-            division.quotient.into_iter().for_each(|result| self.set(result, quotient));
-            division.remainder.into_iter().for_each(|result| self.set(result, remainder));
+            if let Some(result) = division.quotient {
+                self.set(result, quotient);
+            }
+            if let Some(result) = division.remainder {
+                self.set(result, remainder);
+            }
             return;
         }
         let mut division = Division { dividend, divisor, ..division };

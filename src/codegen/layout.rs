@@ -6,7 +6,7 @@
 //! and the palette is searched for, as is which variables need no pads, with the generated code as
 //! the measure.
 
-use super::liveness::Step;
+use super::liveness::Analysed;
 use super::palette::Palette;
 use super::{Action, Routine, SCRATCH_CELLS, Variable};
 use crate::bf::{Builder, Storage, Symbol, Table};
@@ -184,7 +184,7 @@ impl Layout {
 /// been generated. `emit` gives the code and its cost.
 pub fn search(
     routine: &Routine,
-    steps: &[Step],
+    steps: &[Analysed],
     palette: &Palette,
     budget: usize,
     emit: impl Fn(&Layout) -> (Builder, f64),
@@ -212,7 +212,7 @@ pub fn search(
     best
 }
 
-fn slots_in_use(routine: &Routine, steps: &[Step]) -> (Vec<Slot>, Vec<Variable>) {
+fn slots_in_use(routine: &Routine, steps: &[Analysed]) -> (Vec<Slot>, Vec<Variable>) {
     let (mut order, mut tables) = (Vec::new(), Vec::new());
     let mut has_cell = vec![false; routine.declarations.len()];
     let mut has_lane = has_cell.clone();

@@ -7,7 +7,8 @@ use rustc_hash::FxHashSet;
 
 use super::{Action, Set, Statement, inside_structures};
 
-pub struct Step {
+/// A statement, with what the code generator needs to know of those around it.
+pub struct Analysed {
     pub statement: Statement,
     /// Variables whose values may still be read afterwards.
     pub live: Set,
@@ -15,11 +16,11 @@ pub struct Step {
     pub inside: Set,
 }
 
-pub fn all_live(statements: Vec<Statement>) -> Vec<Step> {
+pub fn all_live(statements: Vec<Statement>) -> Vec<Analysed> {
     with_insides(statements.into_iter().map(|statement| (statement, Set::ALL)).collect())
 }
 
-pub fn prune(statements: Vec<Statement>) -> Vec<Step> {
+pub fn prune(statements: Vec<Statement>) -> Vec<Analysed> {
     let has_raw = statements.iter().any(|statement| statement.action.is_raw());
     let loaded_tables: FxHashSet<_> = (statements.iter())
         .filter_map(|statement| match statement.action {
@@ -108,12 +109,12 @@ fn drop_dead_results(action: &mut Action, live: Set) -> bool {
     }
 }
 
-fn with_insides(statements: Vec<(Statement, Set)>) -> Vec<Step> {
+fn with_insides(statements: Vec<(Statement, Set)>) -> Vec<Analysed> {
     let actions = statements.iter().map(|(statement, _)| &statement.action);
     let insides = inside_structures(actions, |action| Set::of(action.reads()).with(Set::of(action.writes())));
     statements
         .into_iter()
         .zip(insides)
-        .map(|((statement, live), inside)| Step { statement, live, inside })
+        .map(|((statement, live), inside)| Analysed { statement, live, inside })
         .collect()
 }

@@ -3,7 +3,7 @@
 use super::layout::Layout;
 use super::plain::push_inline;
 use super::{Action, Division, Routine, Sum, Value, Variable};
-use crate::bf::{Builder, Computation, Formula, Op, Operand, Outcomes};
+use crate::bf::{Builder, Computation, Formula, Op, Outcomes, Quantity};
 use crate::options::CellBits;
 use crate::source::Source;
 
@@ -29,10 +29,10 @@ impl Marker<'_> {
         self.layout.home(variable).cell
     }
 
-    fn operand(&self, value: Value) -> Operand {
+    fn operand(&self, value: Value) -> Quantity {
         match value {
-            Value::Variable(variable) => Operand::Cell(self.cell(variable)),
-            Value::Constant(constant) => Operand::Constant(constant),
+            Value::Variable(variable) => Quantity::Cell(self.cell(variable)),
+            Value::Constant(constant) => Quantity::Constant(constant),
         }
     }
 
@@ -95,7 +95,7 @@ impl Marker<'_> {
             Action::Read(variable) => self.mark(Computation::Read(self.cell(variable))),
             Action::Print(variable) => self.mark(Computation::Print(self.cell(variable))),
             Action::Text(ref text) => {
-                let base = if self.out.code.is_tapeless { Operand::Constant(0) } else { Operand::Cell(0) };
+                let base = if self.out.code.is_tapeless { Quantity::Constant(0) } else { Quantity::Cell(0) };
                 self.mark(Computation::Text { base, text: text.clone() });
             }
             Action::If(condition) => {

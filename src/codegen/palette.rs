@@ -55,10 +55,9 @@ impl Palette {
         match random.u8(..8) {
             0 => {
                 factor = random.u8(2..=20);
-                let rescaled = |multiple: &mut u8| {
-                    *multiple = nearest(u32::from(*multiple) * u32::from(self.factor), factor)
-                };
-                multiples.iter_mut().for_each(rescaled);
+                for multiple in &mut multiples {
+                    *multiple = nearest(u32::from(*multiple) * u32::from(self.factor), factor);
+                }
             }
             1 if multiples.len() < max_cells => {
                 multiples.insert(random.usize(..=multiples.len()), like_a_character)

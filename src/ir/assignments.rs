@@ -45,7 +45,9 @@ impl Assignments {
     /// One assignment with the effect of this one and then `next`.
     pub fn then(&self, next: &Self, exprs: &mut Exprs) -> Self {
         let mut both = self.clone();
-        next.iter().for_each(|&(cell, value)| both.set(cell, self.apply(value, exprs)));
+        for &(cell, value) in next.iter() {
+            both.set(cell, self.apply(value, exprs));
+        }
         both.without_identities(exprs)
     }
 

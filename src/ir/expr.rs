@@ -97,10 +97,21 @@ impl Node {
     pub fn each_child(&self, mut visit: impl FnMut(Expr)) {
         match *self {
             Self::Constant(_) | Self::Cell(_) | Self::Local(_) => {}
-            Self::Sum(_, ref terms) => terms.iter().for_each(|term| visit(term.0)),
-            Self::Binary(_, left, right) => [left, right].into_iter().for_each(visit),
+            Self::Sum(_, ref terms) => {
+                for &(term, _) in terms {
+                    visit(term);
+                }
+            }
+            Self::Binary(_, left, right) => {
+                visit(left);
+                visit(right);
+            }
             Self::NonZero(inner) | Self::Lookup(_, inner) => visit(inner),
-            Self::Select(test, taken, other) => [test, taken, other].into_iter().for_each(visit),
+            Self::Select(test, taken, other) => {
+                visit(test);
+                visit(taken);
+                visit(other);
+            }
         }
     }
 }
@@ -270,7 +281,9 @@ impl Exprs {
                 Node::Constant(value) => constant = constant.wrapping_add(value.wrapping_mul(scale)),
                 Node::Sum(value, inner) => {
                     constant = constant.wrapping_add(value.wrapping_mul(scale));
-                    inner.iter().for_each(|&(term, factor)| add_term(term, factor.wrapping_mul(scale)));
+                    for &(term, factor) in inner.iter() {
+                        add_term(term, factor.wrapping_mul(scale));
+                    }
                 }
                 _ => add_term(part, scale),
             }

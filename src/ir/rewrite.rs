@@ -78,7 +78,9 @@ impl Exprs {
         let node = match self.node(expr).clone() {
             Node::Constant(_) | Node::Cell(_) | Node::Local(_) => return expr,
             Node::Sum(constant, mut terms) => {
-                terms.iter_mut().for_each(|term| term.0 = child(self, term.0));
+                for term in &mut terms {
+                    term.0 = child(self, term.0);
+                }
                 Node::Sum(constant, terms)
             }
             Node::Binary(op, left, right) => Node::Binary(op, child(self, left), child(self, right)),

@@ -100,8 +100,9 @@ impl Schedule {
     }
 
     fn assign(&mut self, cell: Offset, value: Expr, waiting: &[(Offset, Expr)], exprs: &Exprs) {
-        let readers = waiting.iter().filter(|other| exprs.reads(other.1, cell));
-        readers.for_each(|other| self.preserve(other.1, cell, exprs));
+        for &(_, other) in waiting {
+            self.preserve(other, cell, exprs);
+        }
         let is_loaded = self.computed.iter().any(|known| exprs.as_cell(known.0) == Some(cell));
         let (constant, mut terms) = exprs.parts(value);
         let own = terms.iter().position(|&(term, factor)| factor == 1 && exprs.as_cell(term) == Some(cell));

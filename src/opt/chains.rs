@@ -50,11 +50,12 @@ pub fn collapse(cell: Offset, mut body: Body, exprs: &mut Exprs) -> (Assignments
         (exprs.scale(counter, direction.wrapping_neg()), exprs.constant(levels as u64));
     let depth = exprs.binary(BinaryOp::Min, steps_to_zero, levels);
     let mask = exprs.bits.mask();
-    let assignments = totals.into_iter().map(|(target, sums)| {
+    let mut assignments = Assignments::default();
+    for (target, sums) in totals {
         let even = (0_u64..).zip(&sums).all(|(at, &sum)| sum == sums[1].wrapping_mul(at) & mask);
         let added = if even { exprs.scale(depth, sums[1]) } else { exprs.lookup(sums, depth) };
         let old = exprs.cell(target);
-        (target, exprs.add(old, added))
-    });
-    (assignments.collect(), body)
+        assignments.set(target, exprs.add(old, added));
+    }
+    (assignments, body)
 }

@@ -29,7 +29,11 @@ pub fn solve(cell: Offset, pass: &Pass, exprs: &mut Exprs) -> Option<Solution> {
 }
 
 /// How often a nonzero `step` must be added to bring `cell` to zero, and an expression that is not
-/// zero if it never gets there. A step with `2^k` in it reaches zero only from multiples of `2^k`.
+/// zero if it never gets there.
+///
+/// Write the step as `odd * 2^k`, and the width as `w`. The count `n` solves `cell + n * step = 0`
+/// modulo `2^w`, so `n * 2^k = cell * inverse(-odd)`. That has a solution only if `2^k` divides the
+/// cell, and the least is then the right side, wrapped, divided by `2^k`.
 pub fn count_passes(cell: Offset, step: u64, exprs: &mut Exprs) -> (Expr, Expr) {
     let twos = step.trailing_zeros();
     let (counter, power) = (exprs.cell(cell), exprs.constant(1 << twos));
@@ -65,49 +69,61 @@ pub fn small(assignments: Assignments, exprs: &Exprs) -> Option<Assignments> {
     (assignments.largest(exprs) <= MAX_SIZE).then_some(assignments)
 }
 
+/// Cells fall into three kinds. One is *settled* if its new value reads no cell that the pass writes:
+/// it is the same after every pass, so the first pass is taken singly, and the others are simpler for
+/// knowing it. One is *unread* if no pass reads it, so only the last pass matters to it. The rest are
+/// *carried*, and must accumulate.
 fn repeat_peeling(pass: &Assignments, count: Expr, peels: u32, exprs: &mut Exprs) -> Option<Assignments> {
-    let is_read = |cell| pass.iter().any(|entry| exprs.reads(entry.1, cell));
-    let (carried, unread): (Vec<_>, Vec<_>) = pass.iter().copied().partition(|entry| is_read(entry.0));
-    let settled: Assignments =
-        carried.iter().copied().filter(|entry| !pass.disturbs(entry.1, exprs)).collect();
+    let [mut settled, mut unread, mut carried] = <[Assignments; 3]>::default();
+    for &(cell, value) in pass.iter() {
+        if !pass.iter().any(|other| exprs.reads(other.1, cell)) {
+            unread.set(cell, value);
+        } else if pass.disturbs(value, exprs) {
+            carried.set(cell, value);
+        } else {
+            settled.set(cell, value);
+        }
+    }
     let one_fewer = exprs.plus(count, u64::MAX);
-    let unchanged = Assignments::default();
 
-    // After the first pass these cells hold still, which may make the others simple.
     if !settled.is_empty() {
         let mut rest = pass.map(|_, value| settled.apply(value, exprs)).without_identities(exprs);
         rest.retain(|cell, _| settled.get(cell).is_none());
         let later = repeat_peeling(&rest, one_fewer, peels.checked_sub(1)?, exprs)?;
         let result = small(pass.then(&small(later, exprs)?, exprs), exprs)?;
-        return Some(Assignments::select(count, &result, &unchanged, exprs));
+        return Some(Assignments::select(count, &result, &Assignments::default(), exprs));
     }
 
-    let carried: Assignments = carried.into_iter().collect();
     let mut result = accumulate(&carried, count, exprs)?;
-    // A cell that no pass reads keeps what the last pass gave it.
     if !unread.is_empty() {
         let before_last = accumulate(&carried, one_fewer, exprs)?;
-        for (cell, value) in unread {
+        for &(cell, value) in unread.iter() {
             let (last, old) = (before_last.apply(value, exprs), exprs.cell(cell));
-            (exprs.size(last) <= MAX_SIZE).then(|| result.set(cell, exprs.select(count, last, old)))?;
+            if exprs.size(last) > MAX_SIZE {
+                return None;
+            }
+            result.set(cell, exprs.select(count, last, old));
         }
     }
     Some(result)
 }
 
+/// Let a cell gain `g` in the first pass, and let that gain grow by `d` in each. Pass `i`, counted from
+/// 0, then adds `g + i * d`, and `n` passes add `n * g + d * n * (n - 1) / 2`.
 fn accumulate(pass: &Assignments, count: Expr, exprs: &mut Exprs) -> Option<Assignments> {
     let gains = pass.map(|cell, value| {
         let old = exprs.cell(cell);
         exprs.subtract(value, old)
     });
-    let total = |&(cell, gain)| {
+    let mut totals = Assignments::default();
+    for &(cell, gain) in gains.iter() {
         let growth = growth(gain, &gains, exprs)?;
         let steady = exprs.multiply(count, gain);
         let pairs = if growth == Expr::ZERO { Expr::ZERO } else { triangle(count, exprs) };
         let (old, grown) = (exprs.cell(cell), exprs.multiply(pairs, growth));
-        Some((cell, exprs.sum(0, &[(old, 1), (steady, 1), (grown, 1)])))
-    };
-    gains.iter().map(total).collect()
+        totals.set(cell, exprs.sum(0, &[(old, 1), (steady, 1), (grown, 1)]));
+    }
+    Some(totals)
 }
 
 /// How much `expr` grows in each pass, if that is the same in all of them.
@@ -118,8 +134,10 @@ fn growth(expr: Expr, gains: &Assignments, exprs: &mut Exprs) -> Option<Expr> {
     match exprs.node(expr).clone() {
         Node::Cell(cell) => gains.get(cell).filter(|&gain| !gains.disturbs(gain, exprs)),
         Node::Sum(_, terms) => {
-            let each = terms.iter().map(|&(term, factor)| Some((growth(term, gains, exprs)?, factor)));
-            let each: Vec<_> = each.collect::<Option<_>>()?;
+            let mut each = Vec::new();
+            for (term, factor) in terms {
+                each.push((growth(term, gains, exprs)?, factor));
+            }
             Some(exprs.sum(0, &each))
         }
         Node::Binary(BinaryOp::Multiply, left, right) => {
@@ -131,7 +149,8 @@ fn growth(expr: Expr, gains: &Assignments, exprs: &mut Exprs) -> Option<Expr> {
     }
 }
 
-/// `n * (n - 1) / 2`, halving the even factor before the product can wrap.
+/// `n * (n - 1) / 2`. The product may wrap, so its even factor is halved first. With `h = n / 2` rounded
+/// down, the result is `h * (n - 1)` for an even `n` and `h * n` for an odd one: `h * (2n - 2h - 1)` is both.
 fn triangle(count: Expr, exprs: &mut Exprs) -> Expr {
     let two = exprs.constant(2);
     let half = exprs.binary(BinaryOp::Divide, count, two);

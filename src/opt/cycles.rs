@@ -4,10 +4,26 @@
 //! until that cell runs out, then a *rare* one. If the rare path ends the loop, this is a comparison.
 //! Otherwise the usual passes and one rare pass make a cycle; when every cycle after the first is the
 //! same, the number of cycles is a quotient and the passes left over are a remainder.
+//!
+//! Write `U` and `R` for the two paths, `n` for the passes that the loop's counter allows, and `w` for
+//! the usual passes until the timer runs out. A cycle is `C = Uʷ R`. Then the whole loop is
+//!
+//! ```text
+//! Uⁿ             if n ≤ w: the rare path is never reached
+//! C              if R clears the counter
+//! C C′…C′ Uʳ     otherwise
+//! ```
+//!
+//! In the last case `n - w - 1` passes are left after the first cycle. Each later one, `C′`, takes
+//! `p = w′ + 1` of them, where `w′` is `w` as the first cycle leaves it. So there are `(n - w - 1) / p`
+//! such cycles, and `r` is the remainder. Each adds the same to a few cells and changes no other, so
+//! together they are a product.
 
 use super::closed_form::{Solution, count_passes, repeat, repeat_after, small};
 use super::paths::{MAX_SIZE, Pass};
 use crate::ir::{Assignments, BinaryOp, Expr, Exprs, Node, Offset};
+
+const CONDITIONS_TRIED: usize = 3;
 
 pub fn solve(cell: Offset, pass: &Pass, exprs: &mut Exprs) -> Option<Solution> {
     let mut conditions = Vec::new();
@@ -20,62 +36,99 @@ pub fn solve(cell: Offset, pass: &Pass, exprs: &mut Exprs) -> Option<Solution> {
             }
         });
     }
-    conditions.into_iter().take(3).find_map(|condition| solve_on(cell, condition, pass, exprs))
+    for &condition in conditions.iter().take(CONDITIONS_TRIED) {
+        if let Some(solution) = solve_on(cell, condition, pass, exprs) {
+            return Some(solution);
+        }
+    }
+    None
 }
 
+/// `condition` is the timer plus a constant, and is zero on the rare path.
 fn solve_on(cell: Offset, condition: Expr, pass: &Pass, exprs: &mut Exprs) -> Option<Solution> {
     let (timer, _) = exprs.as_cell_plus(condition).filter(|found| found.0 != cell)?;
-    let [usual, rare] = [true, false].map(|truth| {
-        pass.assignments.map(|_, value| exprs.assume(value, condition, truth)).without_identities(exprs)
-    });
-    let [usual_failure, rare_failure] =
-        [true, false].map(|truth| exprs.assume(pass.failure, condition, truth));
-    let step = exprs.as_step(cell, usual.get(cell)?).filter(|step| step % 2 == 1)?;
-    let tick =
-        exprs.as_step(timer, usual.get(timer)?).filter(|&tick| tick == 1 || tick == exprs.bits.mask())?;
-    if pass.assignments.disturbs(usual_failure, exprs) {
+    let (usual, rare) = (assuming(pass, condition, true, exprs), assuming(pass, condition, false, exprs));
+    let step = exprs.as_step(cell, usual.assignments.get(cell)?)?;
+    let tick = exprs.as_step(timer, usual.assignments.get(timer)?)?;
+    // An odd step always reaches zero. A failure that no pass can change need be tested only once.
+    if step % 2 == 0
+        || exprs.bits.signed(tick).unsigned_abs() != 1
+        || pass.assignments.disturbs(usual.failure, exprs)
+    {
         return None;
     }
 
     let (passes, _) = count_passes(cell, step, exprs);
+    // `condition + w * tick = 0`, and a tick of 1 or -1 is its own inverse.
     let wait = exprs.scale(condition, tick.wrapping_neg());
-    let waited = repeat(&usual, wait, exprs)?;
-    let cycle = small(waited.then(&rare, exprs), exprs)?;
-    let mut failures = vec![usual_failure, waited.apply(rare_failure, exprs)];
+    let waited = repeat(&usual.assignments, wait, exprs)?;
+    let cycle = small(waited.then(&rare.assignments, exprs), exprs)?;
+    let first_failure = waited.apply(rare.failure, exprs);
+    let mut failures = vec![usual.failure, first_failure];
 
-    let rare_counter = rare.get(cell)?;
+    let rare_counter = rare.assignments.get(cell)?;
     let after_rare = if rare_counter == Expr::ZERO {
         cycle
     } else {
-        exprs.as_step(cell, rare_counter).filter(|&rare_step| rare_step == step)?;
         let gains = steady_gains(&cycle, exprs)?;
-        if gains.disturbs(wait, exprs) || gains.disturbs(failures[1], exprs) {
+        // Later cycles are alike only if what keeps changing decides neither their length nor their failure.
+        if exprs.as_step(cell, rare_counter) != Some(step)
+            || gains.disturbs(wait, exprs)
+            || gains.disturbs(first_failure, exprs)
+        {
             return None;
         }
-        failures.push(cycle.apply(failures[1], exprs));
-        let next_wait = cycle.apply(wait, exprs);
-        // A period of 2^width wraps to 0, for which division gives just what is needed.
-        let period = exprs.plus(next_wait, 1);
-        let left = exprs.sum(u64::MAX, &[(passes, 1), (wait, u64::MAX)]);
-        let [cycles, rest] = [BinaryOp::Divide, BinaryOp::Remainder].map(|op| exprs.binary(op, left, period));
-        let mut cycled = cycle;
-        for &(target, gain) in gains.iter() {
-            let (first, later) = (cycled.after(target, exprs), exprs.multiply(cycles, gain));
-            cycled.set(target, exprs.add(first, later));
-        }
-        repeat_after(&small(cycled, exprs)?, &usual, rest, exprs)?
+        failures.push(cycle.apply(first_failure, exprs));
+        keep_cycling(cycle, &gains, &usual.assignments, passes, wait, exprs)?
     };
 
     let reaches_rare = exprs.binary(BinaryOp::Less, wait, passes);
-    let mut result = Assignments::select(reaches_rare, &after_rare, &repeat(&usual, passes, exprs)?, exprs);
+    let only_usual = repeat(&usual.assignments, passes, exprs)?;
+    let mut result = Assignments::select(reaches_rare, &after_rare, &only_usual, exprs);
     result.set(cell, Expr::ZERO);
-    let flags: Vec<_> = failures.into_iter().map(|failure| (exprs.nonzero(failure), 1)).collect();
-    let failure = exprs.sum(0, &flags);
-    (exprs.size(failure) <= MAX_SIZE).then_some(Solution { result, failure })
+    let mut failure = Expr::ZERO;
+    for cause in failures {
+        let flag = exprs.nonzero(cause);
+        failure = exprs.add(failure, flag);
+    }
+    if exprs.size(failure) > MAX_SIZE { None } else { Some(Solution { result, failure }) }
 }
 
-/// What each cycle after the first adds to the cells that keep changing, if all other cells have
-/// stopped changing and nothing depends on those that have not.
+/// The path that a pass takes where `condition` is, or is not, nonzero.
+fn assuming(pass: &Pass, condition: Expr, nonzero: bool, exprs: &mut Exprs) -> Pass {
+    let assignments = pass.assignments.map(|_, value| exprs.assume(value, condition, nonzero));
+    Pass {
+        assignments: assignments.without_identities(exprs),
+        failure: exprs.assume(pass.failure, condition, nonzero),
+    }
+}
+
+/// `C C′…C′ Uʳ`, from the first cycle.
+fn keep_cycling(
+    mut cycle: Assignments,
+    gains: &Assignments,
+    usual: &Assignments,
+    passes: Expr,
+    wait: Expr,
+    exprs: &mut Exprs,
+) -> Option<Assignments> {
+    let next_wait = cycle.apply(wait, exprs);
+    // A period of 2^width wraps to 0. Division by that gives no cycles and all the rest, which is right.
+    let period = exprs.plus(next_wait, 1);
+    let left = exprs.sum(u64::MAX, &[(passes, 1), (wait, u64::MAX)]);
+    let cycles = exprs.binary(BinaryOp::Divide, left, period);
+    let rest = exprs.binary(BinaryOp::Remainder, left, period);
+    for &(target, gain) in gains.iter() {
+        let (first, later) = (cycle.after(target, exprs), exprs.multiply(cycles, gain));
+        cycle.set(target, exprs.add(first, later));
+    }
+    repeat_after(&small(cycle, exprs)?, usual, rest, exprs)
+}
+
+/// What each cycle after the first adds to the cells that keep changing.
+///
+/// The second cycle's gains are `C C - C`. If no cell's new value reads a gaining cell, but for that
+/// cell's adding to itself, the third cycle starts from all that the second did, and so gains the same.
 fn steady_gains(cycle: &Assignments, exprs: &mut Exprs) -> Option<Assignments> {
     let twice = cycle.then(cycle, exprs);
     let mut gains = cycle.map(|cell, once| {
@@ -83,10 +136,12 @@ fn steady_gains(cycle: &Assignments, exprs: &mut Exprs) -> Option<Assignments> {
         exprs.subtract(again, once)
     });
     gains.retain(|_, gain| gain != Expr::ZERO);
-    let independent = cycle.iter().all(|&(cell, value)| {
+    for &(cell, value) in cycle.iter() {
         let own = if gains.get(cell).is_some() { exprs.cell(cell) } else { Expr::ZERO };
         let rest = exprs.subtract(value, own);
-        !gains.disturbs(rest, exprs)
-    });
-    small(gains, exprs).filter(|_| independent)
+        if gains.disturbs(rest, exprs) {
+            return None;
+        }
+    }
+    small(gains, exprs)
 }

@@ -27,8 +27,15 @@ impl Facts {
     }
 
     pub fn get(&self, cell: Offset) -> Option<Expr> {
-        let untouched = || self.written.filter(|&(low, high)| cell < low || cell > high).map(|_| Expr::ZERO);
-        self.constants.iter().rev().find(|entry| entry.0 == cell).map(|entry| entry.1).or_else(untouched)
+        match self.constants.iter().rev().find(|entry| entry.0 == cell) {
+            Some(&(_, constant)) => Some(constant),
+            None if self.is_untouched(cell) => Some(Expr::ZERO),
+            None => None,
+        }
+    }
+
+    fn is_untouched(&self, cell: Offset) -> bool {
+        self.written.is_some_and(|(low, high)| cell < low || cell > high)
     }
 
     /// Records that `cell` now holds a constant, or something unknown.
@@ -54,7 +61,9 @@ impl Facts {
         let Some((low, high)) = self.written else { return };
         let swallowed = if cell < low { cell + 1..low } else { high + 1..cell };
         if swallowed.len() <= KNOWN_CELLS / 2 {
-            swallowed.for_each(|zero| self.remember(zero, Expr::ZERO));
+            for zero in swallowed {
+                self.remember(zero, Expr::ZERO);
+            }
         }
         self.written = Some((low.min(cell), high.max(cell)));
     }
@@ -67,7 +76,9 @@ impl Facts {
 
     pub fn shift(&mut self, distance: Offset) {
         let moved = |(low, high): (Offset, Offset)| (low - distance, high - distance);
-        self.constants.iter_mut().for_each(|entry| entry.0 -= distance);
+        for entry in &mut self.constants {
+            entry.0 -= distance;
+        }
         self.written = self.written.map(moved);
         self.checked = self.checked.map(moved);
     }
@@ -92,19 +103,22 @@ impl Facts {
                 facts.set(cell, facts.get(cell));
             }
         }
-        effects.writes_from.into_iter().for_each(|first| facts.forget_from(first));
+        if let Some(first) = effects.writes_from {
+            facts.forget_from(first);
+        }
         facts.constants.retain(|&(cell, constant)| effects.preserves(cell, constant));
         facts
     }
 
     /// What holds whichever of two paths was taken.
     pub fn meet(mut self, other: &Self) -> Self {
-        let only_other = other.constants.iter().filter(|entry| {
-            self.written.is_some_and(|(low, high)| entry.0 < low || entry.0 > high) && entry.1 == Expr::ZERO
-        });
-        let zeros: Vec<_> = only_other.copied().collect();
+        // Cells that are listed as zero there, and have never been written here.
+        let mut zeros = other.constants.clone();
+        zeros.retain(|&(cell, constant)| constant == Expr::ZERO && self.is_untouched(cell));
         self.constants.retain(|&(cell, constant)| other.get(cell) == Some(constant));
-        zeros.into_iter().for_each(|(cell, zero)| self.remember(cell, zero));
+        for (cell, zero) in zeros {
+            self.remember(cell, zero);
+        }
         self.written = self.written.zip(other.written).map(|(a, b)| (a.0.min(b.0), a.1.max(b.1)));
         self.checked = self.checked.zip(other.checked).map(|(a, b)| (a.0.max(b.0), a.1.min(b.1)));
         self.checked = self.checked.filter(|(low, high)| low <= high);

@@ -21,7 +21,9 @@ pub fn run(insts: &mut Vec<Inst>, exprs: &Exprs) {
             let repeats = matches!(inst, Inst::Loop { .. });
             if let Some(body) = inst.body_mut().filter(|body| body.effects.moves) {
                 run(&mut body.insts, exprs);
-                body.insts.extend([Side::Left, Side::Right].map(Inst::Fence).into_iter().filter(|_| repeats));
+                if repeats {
+                    body.insts.extend([Inst::Fence(Side::Left), Inst::Fence(Side::Right)]);
+                }
             }
         }
         insts.push(inst);

@@ -30,10 +30,8 @@ pub fn hoist(
     following.retain(|cell, _| moved.get(cell).is_none());
     let undone = moved.map(|cell, value| skipped.get(cell).unwrap_or(value));
     let early = moved.map(|_, value| undone.apply(value, exprs));
-    let insts = [Inst::Assign(undone)]
-        .into_iter()
-        .chain(std::mem::take(&mut body.insts))
-        .chain([Inst::Assign(moved)]);
-    *body = *Body::new(insts.collect(), exprs);
+    body.insts.insert(0, Inst::Assign(undone));
+    body.insts.push(Inst::Assign(moved));
+    body.summarize(exprs);
     early
 }

@@ -36,7 +36,8 @@ impl Pass {
     }
 }
 
-enum Step<'a> {
+/// An instruction of a body that has been flattened, so that a path through it is a list.
+enum Flat<'a> {
     Assign(&'a Assignments),
     Move(Offset),
     SkipIfZero(Expr, usize),
@@ -62,15 +63,15 @@ pub fn summarize(body: &[Inst], exprs: &mut Exprs) -> Option<Pass> {
     Explorer { steps: &steps, exprs, budget: MAX_STEPS }.follow(0, Path::default()).ok()?
 }
 
-fn flatten<'a>(insts: &'a [Inst], steps: &mut Vec<Step<'a>>, exprs: &mut Exprs) -> Option<()> {
+fn flatten<'a>(insts: &'a [Inst], steps: &mut Vec<Flat<'a>>, exprs: &mut Exprs) -> Option<()> {
     for inst in insts {
         let test = match *inst {
             Inst::Assign(ref assignments) => {
-                steps.push(Step::Assign(assignments));
+                steps.push(Flat::Assign(assignments));
                 continue;
             }
             Inst::Move(distance) => {
-                steps.push(Step::Move(distance));
+                steps.push(Flat::Move(distance));
                 continue;
             }
             Inst::If { test, .. } => test,
@@ -79,21 +80,21 @@ fn flatten<'a>(insts: &'a [Inst], steps: &mut Vec<Step<'a>>, exprs: &mut Exprs) 
             _ => return None,
         };
         let branch = steps.len();
-        steps.push(Step::SkipIfZero(test, 0));
+        steps.push(Flat::SkipIfZero(test, 0));
         match inst {
-            Inst::Scan { stride, .. } => steps.push(Step::Move(*stride)),
+            Inst::Scan { stride, .. } => steps.push(Flat::Move(*stride)),
             _ => flatten(&inst.body()?.insts, steps, exprs)?,
         }
         if !matches!(inst, Inst::If { .. }) {
-            steps.push(Step::ExpectZero(test));
+            steps.push(Flat::ExpectZero(test));
         }
-        steps[branch] = Step::SkipIfZero(test, steps.len());
+        steps[branch] = Flat::SkipIfZero(test, steps.len());
     }
     Some(())
 }
 
 struct Explorer<'a> {
-    steps: &'a [Step<'a>],
+    steps: &'a [Flat<'a>],
     exprs: &'a mut Exprs,
     budget: usize,
 }
@@ -108,11 +109,11 @@ impl Explorer<'_> {
     /// `test` as 0 or 1, given the branches taken so far.
     fn flag(&mut self, test: Expr, path: &Path) -> Result<Expr, TooComplex> {
         let value = self.value(test, path)?;
-        let flag = self.exprs.nonzero(value);
-        Ok(path
-            .decided
-            .iter()
-            .fold(flag, |flag, &(condition, truth)| self.exprs.assume(flag, condition, truth)))
+        let mut flag = self.exprs.nonzero(value);
+        for &(condition, truth) in &path.decided {
+            flag = self.exprs.assume(flag, condition, truth);
+        }
+        Ok(flag)
     }
 
     fn decide(&mut self, mut path: Path, flag: Expr, truth: bool) -> Path {
@@ -129,20 +130,25 @@ impl Explorer<'_> {
                 let assignments = path.assignments.without_identities(self.exprs);
                 Ok((path.shift == 0).then_some(Pass { assignments, failure: Expr::ZERO }))
             }
-            Some(&Step::Move(distance)) => {
+            Some(&Flat::Move(distance)) => {
                 self.follow(next + 1, Path { shift: path.shift + distance, ..path })
             }
-            Some(Step::Assign(assignments)) => {
-                let values: Vec<_> =
-                    assignments.iter().map(|entry| self.value(entry.1, &path)).collect::<Result<_, _>>()?;
-                assignments
-                    .iter()
-                    .zip(values)
-                    .for_each(|(entry, value)| path.assignments.set(entry.0 + path.shift, value));
+            Some(Flat::Assign(assignments)) => {
+                let before = path.clone();
+                for &(cell, value) in assignments.iter() {
+                    path.assignments.set(cell + path.shift, self.value(value, &before)?);
+                }
                 self.follow(next + 1, path)
             }
-            Some(&Step::ExpectZero(test)) => self.branch(test, None, next + 1, path),
-            Some(&Step::SkipIfZero(test, end)) => self.branch(test, Some(next + 1), end, path),
+            Some(&Flat::ExpectZero(test)) => self.branch(test, None, next + 1, path),
+            Some(&Flat::SkipIfZero(test, end)) => self.branch(test, Some(next + 1), end, path),
+        }
+    }
+
+    fn follow_if_any(&mut self, next: Option<usize>, path: Path) -> Result<Option<Pass>, TooComplex> {
+        match next {
+            Some(next) => self.follow(next, path),
+            None => Ok(None),
         }
     }
 
@@ -155,12 +161,11 @@ impl Explorer<'_> {
     ) -> Result<Option<Pass>, TooComplex> {
         let flag = self.flag(test, &path)?;
         if let Some(truth) = self.exprs.truth(flag) {
-            return if truth { if_nonzero } else { Some(if_zero) }
-                .map_or(Ok(None), |next| self.follow(next, path));
+            return self.follow_if_any(if truth { if_nonzero } else { Some(if_zero) }, path);
         }
         let (nonzero_path, zero_path) =
             (self.decide(path.clone(), flag, true), self.decide(path, flag, false));
-        let taken = if_nonzero.map_or(Ok(None), |next| self.follow(next, nonzero_path))?;
+        let taken = self.follow_if_any(if_nonzero, nonzero_path)?;
         let pass = match (taken, self.follow(if_zero, zero_path)?) {
             (None, None) => return Ok(None),
             (None, Some(only)) => Pass { failure: self.exprs.add(only.failure, flag), ..only },

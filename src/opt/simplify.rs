@@ -92,8 +92,8 @@ impl Simplifier<'_> {
     }
 
     fn scan(&mut self, flow: &mut Flow, cell: Offset, stride: Offset) {
-        for distance in (0..KNOWN_SCAN_STEPS).map(|steps| steps * stride).take_while(|it| it.abs() < 1 << 20)
-        {
+        for steps in 0..KNOWN_SCAN_STEPS.min((1 << 20) / stride.abs()) {
+            let distance = steps * stride;
             match flow.facts.get(cell + distance) {
                 Some(Expr::ZERO) => return flow.travel(distance, self.exprs),
                 Some(_) => {}

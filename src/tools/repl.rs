@@ -93,7 +93,9 @@ impl Repl<'_> {
         };
         let old_lines = self.history.lines().count();
         let new_warnings = program.warnings().iter().filter(|warning| warning.line() > old_lines);
-        new_warnings.for_each(|warning| terminal::note(&warning.to_string()));
+        for warning in new_warnings {
+            terminal::note(&warning.to_string());
+        }
         self.history += entry;
         self.symbols.clone_from(&code.symbols);
         self.visited.include(code.cells.saturating_sub(1) as i64);
@@ -126,9 +128,11 @@ impl Repl<'_> {
         let has_statements = code.cells > 0;
         if outcome.is_err() || (has_statements && matches!(outcome, Ok(false))) {
             self.processor.pointer = start;
-            (0..SCRATCH_CELLS)
-                .filter(|_| has_statements)
-                .for_each(|cell| _ = self.processor.set(start + i64::from(cell), 0));
+            if has_statements {
+                for cell in 0..SCRATCH_CELLS {
+                    _ = self.processor.set(start + i64::from(cell), 0);
+                }
+            }
         }
         io.finish(outcome)
     }

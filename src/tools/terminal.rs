@@ -42,7 +42,9 @@ fn has_colour() -> bool {
 }
 
 pub fn show(diagnostics: &Diagnostics) {
-    diagnostics.iter().for_each(|diagnostic| note(&(diagnostic.render(has_colour()) + "\n")));
+    for diagnostic in diagnostics.iter() {
+        note(&(diagnostic.render(has_colour()) + "\n"));
+    }
 }
 
 pub fn complain(error: &Error) {

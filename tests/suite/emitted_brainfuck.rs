@@ -150,9 +150,9 @@ fn fbf_tests_and_digits_on_all_pairs() {
                 &[0, 1, 2, 3],
                 |variables| {
                     let number = variables[0];
-                    [(3, number % 10), (2, number / 10 % 10), (1, number / 100)]
-                        .iter()
-                        .for_each(|it| variables[at[it.0]] = 48 + it.1);
+                    for (digit, value) in [(3, number % 10), (2, number / 10 % 10), (1, number / 100)] {
+                        variables[at[digit]] = 48 + value;
+                    }
                     Some(())
                 },
             );
@@ -216,10 +216,9 @@ fn bfasm_on_all_pairs() {
             &[0, 1, 2, 3, 4],
             |variables| {
                 let (a, b) = (variables[at[0]], variables[at[1]]);
-                at[2..]
-                    .iter()
-                    .zip([a == b, a > b, a < b])
-                    .for_each(|(&at, flag)| variables[at] = flag.into());
+                for (&at, flag) in at[2..].iter().zip([a == b, a > b, a < b]) {
+                    variables[at] = flag.into();
+                }
                 Some(())
             },
         );

@@ -55,7 +55,11 @@ impl Emitter<'_> {
 
     /// Adds `cell` to each of `targets`, leaving it zero.
     pub(super) fn drain(&mut self, cell: i32, targets: &[i32]) {
-        self.count_down(cell, |this| targets.iter().for_each(|&target| this.add(target, 1)));
+        self.count_down(cell, |this| {
+            for &target in targets {
+                this.add(target, 1);
+            }
+        });
     }
 
     /// The shorter way round to `amount`, where the width allows a choice.

@@ -120,7 +120,9 @@ impl Emitter<'_> {
 
     /// Subtracts `other` from the variable, tests the difference, and adds `other` back.
     fn raise_flag(&mut self, variable: Variable, other: Value, equal: bool) {
-        other.variable().into_iter().chain([variable]).for_each(|operand| self.set_bias(operand, 0));
+        for operand in other.variable().into_iter().chain([variable]) {
+            self.set_bias(operand, 0);
+        }
         let (home, flag) = (self.layout.home(variable), self.bench(FLAG));
         let (cell, pads) = home.pads.map_or((self.bench(3), -1), |pads| (home.cell, pads));
         if home.pads.is_none() {

@@ -12,7 +12,7 @@ mod text;
 mod variables;
 
 use super::layout::Layout;
-use super::liveness::Step;
+use super::liveness::Analysed;
 use super::{Action, Routine, Set};
 use crate::bf::{Builder, Op};
 use crate::source::{Source, Span};
@@ -56,7 +56,7 @@ struct Emitter<'a> {
 /// The code and its cost, in which guessed steps count for more than length.
 pub fn emit(
     routine: &Routine,
-    steps: &[Step],
+    steps: &[Analysed],
     layout: &Layout,
     style: Style,
     source: &Source,
@@ -67,7 +67,7 @@ pub fn emit(
         Style::Faithful => (0, 1),
         Style::Tuned { effort } => (routine.declarations.len().min(Set::TRACKED), effort),
     };
-    let is_costly = |step: &&Step| match &step.statement.action {
+    let is_costly = |step: &&Analysed| match &step.statement.action {
         Action::Divide(_) | Action::Compare { .. } | Action::Multiply { .. } => true,
         Action::Assign(_, sum) => sum.terms.len() > 1,
         action => action.opens(),
@@ -106,7 +106,7 @@ pub fn emit(
 }
 
 impl Emitter<'_> {
-    fn step(&mut self, step: &Step, source: &Source) {
+    fn step(&mut self, step: &Analysed, source: &Source) {
         match step.statement.action {
             Action::Assign(result, ref sum) => self.assign(result, sum),
             Action::Multiply { left, right, result } => self.multiply(left, right, result),

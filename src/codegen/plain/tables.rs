@@ -143,8 +143,12 @@ impl Emitter<'_> {
         let distance = hop * lane.table.stride;
         self.bracket(lane.start, lane.start + distance, 8.0, |this| {
             this.add(lane.start, -1);
-            luggage.iter().rev().for_each(|&cell| this.drain(cell, &[cell + distance]));
-            (0..hop).for_each(|passed| this.add(lane.start + passed * lane.table.stride, 1));
+            for &cell in luggage.iter().rev() {
+                this.drain(cell, &[cell + distance]);
+            }
+            for passed in 0..hop {
+                this.add(lane.start + passed * lane.table.stride, 1);
+            }
         });
         self.position = lane.start;
     }

@@ -1,15 +1,15 @@
 //! The marked computations of FBF and BFASM as instructions.
 
 use super::{Sequence, Structure};
-use crate::bf::{Computation, Formula, Operand, Outcomes, Table};
+use crate::bf::{Computation, Formula, Outcomes, Quantity, Table};
 use crate::error::Fault;
 use crate::ir::{Assignments, BinaryOp, Expr, Exprs, Inst};
 
 impl Sequence<'_, '_> {
-    fn operand(&mut self, operand: Operand) -> Expr {
+    fn operand(&mut self, operand: Quantity) -> Expr {
         match operand {
-            Operand::Cell(cell) => self.exprs.cell(self.offset + cell),
-            Operand::Constant(value) => self.exprs.constant(value),
+            Quantity::Cell(cell) => self.exprs.cell(self.offset + cell),
+            Quantity::Constant(value) => self.exprs.constant(value),
         }
     }
 
@@ -44,7 +44,7 @@ impl Sequence<'_, '_> {
         None
     }
 
-    fn element(&mut self, table: Table, index: Operand) -> (Table, Expr) {
+    fn element(&mut self, table: Table, index: Quantity) -> (Table, Expr) {
         let index = self.operand(index);
         let last = self.exprs.constant(u64::from(table.last_index).min(self.exprs.bits.mask()));
         let beyond = self.exprs.binary(BinaryOp::Less, last, index);
@@ -55,8 +55,10 @@ impl Sequence<'_, '_> {
     fn formula(&mut self, formula: &Formula) -> Expr {
         let (op, left, right) = match *formula {
             Formula::Sum(constant, ref terms) => {
-                let terms: Vec<_> =
-                    terms.iter().map(|&(cell, factor)| (self.operand(Operand::Cell(cell)), factor)).collect();
+                let terms: Vec<_> = terms
+                    .iter()
+                    .map(|&(cell, factor)| (self.operand(Quantity::Cell(cell)), factor))
+                    .collect();
                 return self.exprs.sum(constant, &terms);
             }
             Formula::Order(left, right, outcomes) => {

@@ -46,8 +46,9 @@ pub fn expand(request: Request, report: &mut Report) -> Expansion {
             Err(problem) => {
                 report.add(problem);
                 // So that one mistake does not also get its variables reported as never written.
-                text.split_ascii_whitespace()
-                    .for_each(|name| _ = expander.write(Word { text: name, ..head }));
+                for name in text.split_ascii_whitespace() {
+                    expander.write(Word { text: name, ..head });
+                }
             }
         }
         if expander.open.len() > limits::NESTING {

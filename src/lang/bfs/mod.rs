@@ -75,7 +75,9 @@ pub fn expand_succinct(request: Request, report: &mut Report) -> Expansion {
         let help = "run it with `--lang bfs-verbose`; in succinct mode `=` is part of a name";
         report.add(Problem::warning(span, "this looks like a verbose definition", help));
     }
-    lines.for_each(|line| expander.add_code(line, request.from, report));
+    for line in lines {
+        expander.add_code(line, request.from, report);
+    }
     expander.finish(request, report)
 }
 

@@ -147,7 +147,9 @@ impl Expander<'_, '_> {
                 hangs_on_zero: false,
             }));
         }
-        [ones, tens, Some(hundreds)].into_iter().flatten().for_each(|digit| self.increase(digit, DIGIT_ZERO));
+        for digit in [ones, tens, Some(hundreds)].into_iter().flatten() {
+            self.increase(digit, DIGIT_ZERO);
+        }
         Ok(())
     }
 

@@ -60,7 +60,9 @@ pub fn expand(request: Request, report: &mut Report) -> Expansion {
     };
     for (base, text) in request.source.lines() {
         let Some((line, problem)) = parse::line(base, text) else { continue };
-        problem.into_iter().for_each(|problem| expander.report.add(problem));
+        if let Some(problem) = problem {
+            expander.report.add(problem);
+        }
         expander.origin.frame = 0;
         expander.top_level(line).unwrap_or_else(|problem| expander.report.add(problem));
         if base < request.from {
@@ -139,7 +141,9 @@ impl<'a> Expander<'a, '_> {
             match block.lines.get(*next_line - 1) {
                 Some(line) => calls.extend(self.line(line)),
                 None => {
-                    block.ghosts.iter().for_each(|&ghost| self.scope.unbind(ghost));
+                    for &ghost in block.ghosts.iter() {
+                        self.scope.unbind(ghost);
+                    }
                     calls.pop();
                 }
             }

@@ -72,14 +72,17 @@ impl Registers {
     }
 
     pub fn release_temps(&mut self, which: impl Fn(Temp) -> bool) {
-        self.contents.iter_mut().for_each(|contents| _ = contents.temp.take_if(|temp| which(*temp)));
+        for contents in &mut self.contents {
+            contents.temp.take_if(|temp| which(*temp));
+        }
     }
 
     pub fn shift(&mut self, distance: Offset) {
-        self.contents
-            .iter_mut()
-            .filter_map(|contents| contents.cell.as_mut())
-            .for_each(|cell| *cell -= distance);
+        for contents in &mut self.contents {
+            if let Some(cell) = &mut contents.cell {
+                *cell -= distance;
+            }
+        }
     }
 
     /// Keeps what is remembered on the other path too.
@@ -112,7 +115,11 @@ pub fn cells_to_pin(inst: &Inst, exprs: &Exprs) -> Vec<Offset> {
     ir::walk(std::slice::from_ref(inst), &mut |inst| {
         inst.each_expr(|expr| exprs.each_cell(expr, |cell| count(cell, 1)));
         match *inst {
-            Inst::Assign(ref assignments) => assignments.iter().for_each(|entry| count(entry.0, 1)),
+            Inst::Assign(ref assignments) => {
+                for &(cell, _) in assignments.iter() {
+                    count(cell, 1);
+                }
+            }
             Inst::Loop { test, .. } => exprs.each_cell(test, |cell| count(cell, 3)),
             Inst::Load { table, .. } | Inst::Store { table, .. } => {
                 tables_from = tables_from.min(table.first)

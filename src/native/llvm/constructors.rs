@@ -26,5 +26,7 @@ pub fn run() {
     // SAFETY: between the two symbols the linker has put nothing but pointers to such functions.
     let constructors =
         unsafe { std::slice::from_raw_parts(std::hint::black_box(start.cast::<Constructor>()), count) };
-    constructors.iter().for_each(|constructor| constructor());
+    for constructor in constructors.iter() {
+        constructor();
+    }
 }
