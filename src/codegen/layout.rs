@@ -120,20 +120,28 @@ impl Layout {
             next += width;
         }
         layout.cells = next as u64;
-        let size = |table: Variable| routine.declarations[table].table_size.unwrap_or(0);
-        let longest = tables.iter().map(|&table| size(table)).max().unwrap_or(0);
-        if (longest + SPARE_ROWS) * (tables.len() as u64 + 1) + layout.cells <= OPEN_TAPE_CELLS {
-            layout.interleave(routine, tables);
-            return layout;
-        }
-        // Small ones first keeps most of them near, and the one without an upper bound must be last.
-        let mut tables = tables.to_vec();
-        tables.sort_by_key(|&table| (table + 1 == routine.declarations.len(), size(table)));
-        for table in tables {
-            layout.interleave(routine, &[table]);
-            layout.cells += 2 * SPARE_ROWS;
-        }
+        layout.place_tables(routine, tables);
         layout
+    }
+
+    /// Interleaves the tables, but for as many of the smallest as keep the others from fitting the tape.
+    fn place_tables(&mut self, routine: &Routine, tables: &[Variable]) {
+        let size = |table: Variable| routine.declarations[table].table_size.unwrap_or(0);
+        let rows = tables.iter().map(|&table| size(table)).max().unwrap_or(0) + SPARE_ROWS;
+        let fit =
+            |count: usize, before: u64| count <= 1 || before + rows * (count as u64 + 1) <= OPEN_TAPE_CELLS;
+        let mut tables = tables.to_vec();
+        if !fit(tables.len(), self.cells) {
+            // The one without an upper bound must come last.
+            tables.sort_by_key(|&table| (table + 1 == routine.declarations.len(), size(table)));
+        }
+        let mut rest = tables.as_slice();
+        while !fit(rest.len(), self.cells) {
+            self.interleave(routine, &rest[..1]);
+            self.cells += 2 * SPARE_ROWS;
+            rest = &rest[1..];
+        }
+        self.interleave(routine, rest);
     }
 
     /// Puts tables after all that there is so far, in rows of a lane cell and one element of each.

@@ -22,8 +22,11 @@ mod simplify;
 mod split;
 mod temperature;
 
+use std::sync::Arc;
+
 use crate::bf::Code;
-use crate::ir::{self, Effects, Exprs, Inst, Module, Offset};
+use crate::ir::build::Regions;
+use crate::ir::{Effects, Exprs, Function, Inst, Memory, Module, Offset};
 use crate::options::{Extent, Machine, OptLevel, Thresholds};
 use facts::Facts;
 pub use on_demand::OnDemand;
@@ -45,12 +48,16 @@ pub struct Recipe {
 
 /// The optimized IR of a whole program.
 pub fn module(code: &Code, recipe: Recipe, functions: Functions) -> Module {
-    let mut module = ir::build::whole(code, recipe.machine, recipe.thresholds.nesting);
-    for index in 0..module.functions.len() {
-        let (mut insts, callable) =
-            (std::mem::take(&mut module.functions[index].insts), module.functions.len());
-        optimize(&mut insts, &mut module, index == 0, callable, recipe);
-        module.functions[index].insts = insts;
+    let memory = Arc::new(Memory::of(code, recipe.machine.bits));
+    let mut module = Module { exprs: Exprs::new(recipe.machine.bits), functions: Vec::new(), memory };
+    let mut regions = Regions::new(code, recipe.machine, recipe.thresholds.nesting, usize::MAX);
+    // A region becomes a function only if its one call outlasts the passes.
+    let mut called = vec![0];
+    while let Some(&region) = called.get(module.functions.len()) {
+        let mut insts = regions.build(region, &mut module.exprs);
+        optimize(&mut insts, &mut module, region == 0, regions.len(), recipe);
+        number_calls(&mut insts, &mut called);
+        module.functions.push(Function::new(insts));
     }
     if functions == Functions::Split {
         split::run(&mut module, recipe.thresholds);
@@ -64,6 +71,17 @@ pub fn module(code: &Code, recipe: Recipe, functions: Functions) -> Module {
         }
     }
     module
+}
+
+/// Adds each region that is called to `called`, and has the call name it by its place there.
+fn number_calls(insts: &mut [Inst], called: &mut Vec<usize>) {
+    for inst in insts {
+        if let Inst::Call(region) = inst {
+            called.push(std::mem::replace(region, called.len()));
+        } else if let Some(body) = inst.body_mut().filter(|body| body.effects.calls) {
+            number_calls(&mut body.insts, called);
+        }
+    }
 }
 
 /// Runs the passes on one function of `module`. `is_entry` says that it is the whole program.

@@ -4,11 +4,10 @@
 mod computations;
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::{Assignments, BinaryOp, Body, Expr, Exprs, Function, Inst, Jump, Memory, Module, Offset};
+use super::{Assignments, BinaryOp, Body, Expr, Exprs, Inst, Jump, Offset};
 use crate::bf::{Argument, Code, Extended, Op};
 use crate::error::Fault;
 use crate::options::{Extent, Machine};
@@ -25,17 +24,6 @@ pub struct Regions<'a> {
     nesting: usize,
     /// A loop with more commands than this gets a function for its body.
     inline_limit: usize,
-}
-
-pub fn whole(code: &Code, machine: Machine, nesting: usize) -> Module {
-    let mut regions = Regions::new(code, machine, nesting, usize::MAX);
-    let memory = Arc::new(Memory::of(code, machine.bits));
-    let mut module = Module { exprs: Exprs::new(machine.bits), functions: Vec::new(), memory };
-    while module.functions.len() < regions.len() {
-        let insts = regions.build(module.functions.len(), &mut module.exprs);
-        module.functions.push(Function::new(insts));
-    }
-    module
 }
 
 impl<'a> Regions<'a> {
