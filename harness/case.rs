@@ -19,6 +19,7 @@ pub struct Settings {
     pub eof: Option<String>,
     pub tape: Option<u64>,
     pub hex: Option<String>,
+    pub shrink_thresholds: Option<u16>,
     pub exit: Option<i32>,
     pub line: Option<usize>,
     pub slow: Option<bool>,
@@ -95,6 +96,7 @@ impl Settings {
             ("--cell-bits", self.cell_bits.map(|bits| bits.to_string())),
             ("--eof", self.eof.clone()),
             ("--tape", self.tape.map(|cells| cells.to_string())),
+            ("--shrink-thresholds", self.shrink_thresholds.map(|size| size.to_string())),
         ];
         let hex =
             self.hex.as_deref().map(|case| if case == "upper" { "--hex-upper" } else { "--hex" }.to_owned());

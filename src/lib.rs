@@ -50,6 +50,8 @@ mod tools;
 #[doc(hidden)]
 pub use cli::main as command_line;
 pub use diagnostic::{Diagnostic, Diagnostics, Severity};
+#[doc(hidden)]
+pub use driver::Batch;
 pub use driver::{Backend, Format, RunOptions, Stats};
 pub use error::{Error, Fault};
 pub use lang::Language;

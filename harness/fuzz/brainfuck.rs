@@ -56,9 +56,10 @@ pub fn generate(random: &mut Rng, language: Language, options: &mut Options) -> 
         generator.piece(0);
     }
     // Shows where the pointer is and what is around it, high bits too now and then.
-    let show = if generator.random.u8(..8) == 0 { ".[>+>]>" } else { ".>" };
+    let show = pick(generator.random, &[".>", ".>", ".>", ".>", ".>", "..>", ".+.>", ".[>+>]>"]);
     let reach = generator.random.i32(0..10);
-    let text = generator.text + "+" + &moves(-reach) + &show.repeat(2 * reach as usize + 1);
+    let stir = if generator.random.u8(..4) == 0 { "" } else { "+" };
+    let text = generator.text + stir + &moves(-reach) + &show.repeat(2 * reach as usize + 1);
     match language {
         Language::Brainfuck => text,
         _ => with_definitions(random, text, language == Language::BfsVerbose),
@@ -88,10 +89,12 @@ impl Generator<'_> {
     }
 
     fn piece(&mut self, depth: u8) {
-        let mut code = match self.random.u8(..17) {
+        let mut code = match self.random.u8(..18) {
+            17 if self.random.u8(..8) == 0 => self.wide_loop(),
+            17 => self.flag(),
             0 => moves(self.offset()),
             1 => self.amount(),
-            2 => at(self.offset(), pick(self.random, &[".", ",", "[-]", "[-]+", ",."])),
+            2 => at(self.offset(), pick(self.random, &[".", ",", "[-]", "[-]+", ",.", ".+."])),
             3 | 4 => format!(
                 "[{}{}]",
                 pick(self.random, &["-", "-", "-", "-", "+", "--", "---", "----", "++++++"]),
@@ -129,6 +132,33 @@ impl Generator<'_> {
             self.piece(depth + 1);
         }
         self.text += &(moves(-away) + closer);
+    }
+
+    /// More cells than the optimizer keeps track of, and now and then more than fit one function.
+    fn width(&mut self) -> usize {
+        if self.random.u8(..8) == 0 { self.random.usize(750..1000) } else { self.random.usize(15..100) }
+    }
+
+    /// Does `work` on `width` cells a stride apart, and comes back.
+    fn row(&mut self, width: usize, stride: i32, work: &[&str]) -> String {
+        let mut code = String::new();
+        for _ in 0..width {
+            code += &(pick(self.random, work).to_owned() + &moves(stride));
+        }
+        code + &moves(-stride * width as i32)
+    }
+
+    fn wide_loop(&mut self) -> String {
+        let width = self.width();
+        let work = pick(self.random, &[&["+", "--"][..], &["+", "[-]", "[-]+"], &["+", "+", "[->+<]"]]);
+        let (value, pass) = (self.value(), self.row(width, 1, work));
+        format!("{value}[{}>{pass}<]{}", pick(self.random, &["-", "-", "[-]"]), at(width as i32, ".<.>"))
+    }
+
+    /// Whether a cell is zero, as a value.
+    fn flag(&mut self) -> String {
+        let (value, offset) = (self.value(), self.offset());
+        format!("{value}[[-]{}]{}", at(offset, "+"), at(offset, pick(self.random, &["", ".", "..", "[.-]"])))
     }
 
     fn chain(&mut self) -> String {
@@ -177,10 +207,15 @@ impl Generator<'_> {
         let stride = pick(self.random, &[2, 3, 3, 4]);
         let (forth, back, counter) = (moves(stride), moves(-stride), self.offset());
         let trail = format!("{forth}{}", format!("+{forth}").repeat(self.random.usize(..4)));
-        let (near, far) = (self.additions(), self.additions());
+        let (near, mut far, mut shown) = (self.additions(), self.additions(), String::new());
+        if self.random.u8(..8) == 0 {
+            let width = self.width();
+            far = at(-1, &self.row(width, -stride, &["+", "++"]));
+            shown = format!("{back}[{back}]{}{forth}[{forth}]", at(-1, &self.row(3, -stride, &["."])));
+        }
         let trip = at(-counter, &format!("{near}{back}[{back}]{far}{forth}[{forth}]"));
         let start = if self.random.u8(..8) == 0 { &back } else { "" };
-        format!("{trail}{start}{}", at(counter, &format!("{}[-{trip}]", self.value())))
+        format!("{trail}{start}{}{shown}", at(counter, &format!("{}[-{trip}]", self.value())))
     }
 
     fn idiom(&mut self) -> String {

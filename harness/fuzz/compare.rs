@@ -1,5 +1,7 @@
 //! Runs one sample everywhere, and compares.
 
+use std::io::{self, Write};
+
 use bfx::{Backend, Error, Fault, Format, Language, OptLevel, Options, Program, RunOptions, Source};
 use clap::ValueEnum;
 
@@ -7,6 +9,8 @@ use super::Sample;
 use crate::case::name_of;
 use crate::report::diff;
 
+/// More than the reference can write in its steps, so that only endless output fills it.
+pub const OUTPUT_BYTES: usize = 1 << 20;
 const BRAINFUCK_STEPS: u64 = 60_000;
 /// Generated code takes many steps for each statement.
 const GENERATED_STEPS: u64 = 600_000;
@@ -18,7 +22,8 @@ pub struct Behaviour {
 }
 
 pub enum Finding {
-    Agreed,
+    /// With the program at some level and what it does, for the compilers to be held to.
+    Agreed(Option<(Box<Program>, Behaviour)>),
     TooLong,
     /// With what should have happened, if that is known.
     Failed(String, Option<Behaviour>),
@@ -31,16 +36,26 @@ fn compile(text: &[u8], language: Language, options: &Options, level: OptLevel) 
 }
 
 fn behaviour(program: &Program, options: &RunOptions, input: &[u8]) -> Result<Behaviour, String> {
-    // A fixed buffer, so that endless output is an error.
-    let mut buffer = vec![0; 1 << 18];
-    let mut room = buffer.as_mut_slice();
-    let fault = match program.run(options, input, &mut room) {
+    let mut output = Limited(Vec::new());
+    let fault = match program.run(options, input, &mut output) {
         Ok(_) => None,
         Err(Error::Fault(fault)) => Some(fault),
         Err(error) => return Err(format!("{}: {error}", options.backend)),
     };
-    let unused = room.len();
-    Ok(Behaviour { output: buffer[..buffer.len() - unused].to_vec(), fault })
+    Ok(Behaviour { output: output.0, fault })
+}
+
+/// Makes endless output an error.
+struct Limited(Vec<u8>);
+
+impl Write for Limited {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(&bytes[..bytes.len().min(OUTPUT_BYTES - self.0.len())])
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 fn on(backend: Backend) -> RunOptions {
@@ -49,7 +64,7 @@ fn on(backend: Backend) -> RunOptions {
     options
 }
 
-fn same(what: &str, expected: &Behaviour, actual: &Behaviour) -> Result<(), String> {
+pub fn same(what: &str, expected: &Behaviour, actual: &Behaviour) -> Result<(), String> {
     match (expected.fault, actual.fault) {
         (expected, actual) if expected != actual => {
             Err(format!("{what} gave the fault {actual:?}, not {expected:?}"))
@@ -64,18 +79,28 @@ fn same(what: &str, expected: &Behaviour, actual: &Behaviour) -> Result<(), Stri
 pub fn check(sample: &Sample, backends: &[Backend], number: u64) -> Finding {
     let mut expected = sample.evaluated.clone();
     match compare(sample, backends, number, &mut expected) {
-        Ok(()) if expected.is_none() => Finding::TooLong,
-        Ok(()) => Finding::Agreed,
+        Ok(mut programs) => match expected {
+            Some(expected) => {
+                Finding::Agreed(Some((Box::new(programs.remove(level_in_turn(number))), expected)))
+            }
+            None => Finding::TooLong,
+        },
         Err(reason) => Finding::Failed(reason, expected),
     }
 }
 
+/// Every level gets its turn, and the highest the most.
+fn level_in_turn(number: u64) -> usize {
+    (number as usize % 11).min(3)
+}
+
+/// Gives the program at each level.
 fn compare(
     sample: &Sample,
     backends: &[Backend],
     number: u64,
     expected: &mut Option<Behaviour>,
-) -> Result<(), String> {
+) -> Result<Vec<Program>, String> {
     let levels = OptLevel::value_variants();
     let programs = levels.iter().map(|&level| compile(&sample.text, sample.language, &sample.options, level));
     let programs: Vec<_> = programs.collect::<Result<_, _>>()?;
@@ -84,9 +109,13 @@ fn compare(
     let oracle = &programs[if is_generated && !number.is_multiple_of(64) { number as usize % 3 } else { 3 }];
 
     let mut limited = on(Backend::Reference);
-    limited.max_steps = Some(if is_generated { GENERATED_STEPS } else { BRAINFUCK_STEPS });
-    let reference =
-        Some(behaviour(oracle, &limited, &sample.input)?).filter(|it| it.fault != Some(Fault::StepLimit));
+    limited.max_steps =
+        Some(if is_generated { GENERATED_STEPS } else { BRAINFUCK_STEPS + 10 * sample.text.len() as u64 });
+    let reference = match behaviour(oracle, &limited, &sample.input) {
+        // Plain code walks to all that it uses, which past a large table can be too far to spell out.
+        Err(reason) if is_generated && reason.contains("limit of 2^28 commands") => None,
+        outcome => Some(outcome?).filter(|it| it.fault != Some(Fault::StepLimit)),
+    };
     match (&reference, &expected) {
         (Some(reference), Some(evaluated)) => same("reference", evaluated, reference)?,
         (Some(_), None) => expected.clone_from(&reference),
@@ -94,13 +123,12 @@ fn compare(
         (None, _) if sample.options.tape.is_some() => *expected = None,
         (None, _) => {}
     }
-    let Some(expected) = expected else { return Ok(()) };
+    let Some(expected) = expected else { return Ok(programs) };
 
     for &backend in backends.iter().filter(|&&backend| backend != Backend::Reference) {
-        // Every level gets its turn, and the highest the most.
         let chosen = match backend {
             Backend::Interp | Backend::Jit => vec![3, (number as usize / 3 + backend as usize) % 3],
-            _ => vec![(number as usize % 8).min(3)],
+            _ => vec![level_in_turn(number)],
         };
         for at in chosen {
             same(
@@ -118,7 +146,12 @@ fn compare(
     if reference.is_some() && !(sample.language == Language::Ezfuck && expected.fault.is_some()) {
         same("the emitted Brainfuck", expected, &through_brainfuck(sample, oracle)?)?;
     }
-    Ok(())
+    if number.is_multiple_of(16)
+        && programs[3].emit(Format::Ir).map_err(|error| error.to_string())?.is_empty()
+    {
+        return Err("the IR has no text".to_owned());
+    }
+    Ok(programs)
 }
 
 fn through_brainfuck(sample: &Sample, program: &Program) -> Result<Behaviour, String> {

@@ -81,7 +81,7 @@ pub fn survive(sample: &Sample) -> Finding {
         (limited.backend, limited.max_steps) = (Backend::Reference, Some(2000));
         // Any result will do, as long as there is one.
         let _ = program.run(&limited, sample.input.as_slice(), std::io::sink());
-        let _ = [Format::Brainfuck, Format::C].map(|format| program.emit(format));
+        let _ = [Format::Brainfuck, Format::C, Format::Ir].map(|format| program.emit(format));
     }
-    Finding::Agreed
+    Finding::Agreed(None)
 }

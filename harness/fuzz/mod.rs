@@ -1,14 +1,17 @@
-//! `harness fuzz`: seeded programs in every language, run in this process on every backend and level.
+//! `harness fuzz`: seeded programs in every language, run on every backend and level.
 //! Program `n` of a seed is the same whatever else is generated, and however many threads there are.
 
+mod batch;
 mod brainfuck;
 mod compare;
 mod ezfuck;
 mod mangle;
 mod model;
+mod sample;
 mod spelling;
 mod statements;
 
+use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::panic::{self, AssertUnwindSafe};
 use std::path::PathBuf;
@@ -16,14 +19,15 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use bfx::{Backend, CellBits, Eof, Language, Options};
-use clap::{Args, ValueEnum};
+use bfx::{Backend, Language};
+use clap::Args;
 use fastrand::Rng;
 use indicatif::ProgressBar;
 
-use crate::case::{Case, Settings, name_of};
 use crate::{Outcome, process, say};
+use batch::{Compiler, Member};
 use compare::{Behaviour, Finding};
+use sample::Sample;
 
 /// The run stops after this many failures.
 const FAILURES: usize = 10;
@@ -47,6 +51,9 @@ pub struct Fuzz {
     /// What to compare with the reference; llvm adds the forced hand-over [default: interp,jit,auto]
     #[arg(long, value_name = "B,...", value_delimiter = ',')]
     backend: Vec<Backend>,
+    /// Programs in one C file or LLVM module; one in as many also goes alone, as `bfx run` takes it
+    #[arg(long, value_name = "N", default_value = "200")]
+    batch: NonZeroUsize,
     /// Damage each program's text, and only require that nothing panics
     #[arg(long)]
     mangle: bool,
@@ -58,25 +65,23 @@ pub struct Fuzz {
     jobs: Option<NonZeroUsize>,
 }
 
-pub struct Sample {
-    language: Language,
-    text: Vec<u8>,
-    input: Vec<u8>,
-    options: Options,
-    /// What a direct evaluation of the generator's own tree gives, where there is one.
-    evaluated: Option<Behaviour>,
-}
-
 /// Shared by the threads of one run.
 #[derive(Default)]
 struct Tally {
     next: AtomicU64,
     claimed: AtomicU64,
+    batches: AtomicU64,
     passed: AtomicU64,
     skipped: AtomicU64,
     failures: Mutex<Vec<(u64, String)>>,
     /// The programs being run, and since when.
     running: Mutex<Vec<(u64, Instant)>>,
+}
+
+/// What the programs are compared on.
+struct Plan {
+    backends: Vec<Backend>,
+    compilers: Vec<Compiler>,
 }
 
 fn locked<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
@@ -97,12 +102,15 @@ impl Fuzz {
             if self.backend.is_empty() { usual.filter(is_usable).collect() } else { self.backend.clone() };
         backends.iter().try_for_each(|backend| backend.availability()).map_err(|error| error.to_string())?;
 
+        let compilers = if self.mangle { Vec::new() } else { batch::compilers(&backends)? };
+        let plan = Plan { backends, compilers };
+
         let (tally, progress, is_done) =
             (Tally::default(), ProgressBar::new(self.count), AtomicBool::new(false));
         let (pool, started) = (crate::pool(self.jobs)?, Instant::now());
         std::thread::scope(|scope| {
             scope.spawn(|| self.watch_for_hangs(&tally, &is_done));
-            pool.broadcast(|_| self.work(&backends, &tally, &progress, started));
+            pool.broadcast(|_| self.work(&plan, &tally, &progress, started));
             is_done.store(true, Relaxed);
         });
         progress.finish_and_clear();
@@ -117,37 +125,83 @@ impl Fuzz {
         Ok(passed > 0 && failures.is_empty())
     }
 
-    fn work(&self, backends: &[Backend], tally: &Tally, progress: &ProgressBar, started: Instant) {
+    fn work(&self, plan: &Plan, tally: &Tally, progress: &ProgressBar, started: Instant) {
         let must_stop = || {
             process::is_interrupted()
                 || self.seconds.is_some_and(|limit| started.elapsed() > limit)
                 || locked(&tally.failures).len() >= FAILURES
         };
+        // The programs of a batch share a runtime.
+        let mut waiting: BTreeMap<_, Vec<Member>> = BTreeMap::new();
         while !must_stop() && tally.claimed.fetch_add(1, Relaxed) < self.count {
-            while !self.try_one(tally.next.fetch_add(1, Relaxed), backends, tally) {
-                tally.skipped.fetch_add(1, Relaxed);
+            let (number, sample, finding) = self.next_finding(plan, tally);
+            match finding {
+                Finding::Agreed(Some((program, expected))) if !plan.compilers.is_empty() => {
+                    let runtime = (sample.options.cell_bits.count(), sample.options.hex.map(|hex| hex as u8));
+                    let members = waiting.entry(runtime).or_default();
+                    members.push(Member { number, program: *program, input: sample.input, expected });
+                    if members.len() == self.batch.get() {
+                        self.finish_batch(&std::mem::take(members), plan, tally);
+                    }
+                }
+                Finding::Failed(reason, expected) => {
+                    self.record(number, Err(reason), expected.as_ref(), tally)
+                }
+                _ => self.record(number, Ok(()), None, tally),
             }
             progress.inc(1);
         }
-    }
-
-    /// False if the program ran too long to say anything.
-    fn try_one(&self, number: u64, backends: &[Backend], tally: &Tally) -> bool {
-        let sample = self.generate(number);
-        locked(&tally.running).push((number, Instant::now()));
-        let check =
-            || if self.mangle { mangle::survive(&sample) } else { compare::check(&sample, backends, number) };
-        let finding = panic::catch_unwind(AssertUnwindSafe(check))
-            .unwrap_or_else(|_| Finding::Failed("panicked".to_owned(), None));
-        locked(&tally.running).retain(|entry| entry.0 != number);
-        match finding {
-            Finding::Agreed => drop(tally.passed.fetch_add(1, Relaxed)),
-            Finding::TooLong => return false,
-            Finding::Failed(reason, expected) => {
-                locked(&tally.failures).push((number, self.save(number, &reason, expected)))
+        for members in waiting.values() {
+            if !members.is_empty() && !process::is_interrupted() {
+                self.finish_batch(members, plan, tally);
             }
         }
-        true
+    }
+
+    /// Tries programs in this process until one is short enough to say something.
+    fn next_finding(&self, plan: &Plan, tally: &Tally) -> (u64, Sample, Finding) {
+        loop {
+            let number = tally.next.fetch_add(1, Relaxed);
+            let sample = self.generate(number);
+            let mut backends = plan.backends.clone();
+            if !(number + 1).is_multiple_of(self.batch.get() as u64) {
+                // LLVM in this process costs little beside a C compiler, and is also how loops are handed over.
+                let takes_llvm = number.is_multiple_of(29);
+                backends.retain(|&backend| backend != Backend::C && (backend != Backend::Llvm || takes_llvm));
+            }
+            locked(&tally.running).push((number, Instant::now()));
+            let check = || {
+                if self.mangle {
+                    mangle::survive(&sample)
+                } else {
+                    compare::check(&sample, &backends, number)
+                }
+            };
+            let finding = panic::catch_unwind(AssertUnwindSafe(check));
+            locked(&tally.running).retain(|entry| entry.0 != number);
+            match finding {
+                Ok(Finding::TooLong) => tally.skipped.fetch_add(1, Relaxed),
+                Ok(finding) => return (number, sample, finding),
+                Err(_) => return (number, sample, Finding::Failed("panicked".to_owned(), None)),
+            };
+        }
+    }
+
+    fn finish_batch(&self, members: &[Member], plan: &Plan, tally: &Tally) {
+        let verdicts = batch::check(members, &plan.compilers, tally.batches.fetch_add(1, Relaxed) as usize);
+        if process::is_interrupted() {
+            return;
+        }
+        for (member, verdict) in members.iter().zip(verdicts) {
+            self.record(member.number, verdict, Some(&member.expected), tally);
+        }
+    }
+
+    fn record(&self, number: u64, verdict: Result<(), String>, expected: Option<&Behaviour>, tally: &Tally) {
+        match verdict {
+            Ok(()) => _ = tally.passed.fetch_add(1, Relaxed),
+            Err(reason) => locked(&tally.failures).push((number, self.report(number, &reason, expected))),
+        }
     }
 
     /// A thread cannot be stopped from outside, so a hang is reported and ends the whole run.
@@ -160,62 +214,22 @@ impl Fuzz {
                 for failure in locked(&tally.failures).iter() {
                     say(&failure.1);
                 }
-                say(self.save(number, "a backend hung", None));
+                say(self.report(number, "a backend hung", None));
                 signal_hook::low_level::exit(1);
             }
         }
     }
 
-    fn generate(&self, number: u64) -> Sample {
-        let random = &mut Rng::with_seed(
-            Rng::with_seed(self.seed).u64(..).wrapping_add(Rng::with_seed(number).u64(..)),
-        );
-        // The optimizer's loop rules are where most can go wrong, so Brainfuck gets the largest share.
-        let usual = [Language::value_variants(), &[Language::Brainfuck; 6]].concat();
-        let language = pick(random, if self.lang.is_empty() { &usual } else { &self.lang });
-        let mut options = Options::default();
-        if !matches!(language, Language::Ezfuck | Language::Bfasm) && random.bool() {
-            options.cell_bits = pick(random, CellBits::value_variants());
-        }
-        options.eof = random.bool().then(|| pick(random, Eof::value_variants()));
-        let input: Vec<_> = (0..random.usize(..16))
-            .map(|_| if random.u8(..4) == 0 { random.u8(..) } else { random.u8(..12) })
-            .collect();
-        let (text, evaluated) = match language {
-            Language::Ezfuck => ezfuck::generate(random, &mut options, &input),
-            Language::Fbf | Language::Bfasm => spelling::generate(random, language, &mut options, &input),
-            _ => (brainfuck::generate(random, language, &mut options), None),
-        };
-        let text = if self.mangle { mangle::damage(random, text.into_bytes()) } else { text.into_bytes() };
-        Sample { language, text, input, options, evaluated }
-    }
-
-    /// Saves the program as a case, and gives the report of its failure.
-    fn save(&self, number: u64, reason: &str, expected: Option<Behaviour>) -> String {
-        let Sample { language, text, input, options, .. } = self.generate(number);
-        let extension = match language {
-            Language::Brainfuck => "b".to_owned(),
-            Language::BfsVerbose => "bfs".to_owned(),
-            other => name_of(other),
-        };
-        let settings = Settings {
-            lang: (language == Language::BfsVerbose).then(|| name_of(language)),
-            cell_bits: Some(options.cell_bits.count()).filter(|&bits| bits != 8),
-            eof: options.eof.map(name_of),
-            tape: options.tape,
-            exit: expected.as_ref().and_then(|expected| expected.fault).map(|_| 3),
-            ..Settings::default()
-        };
-        let path = self.save.join(format!("seed{}-{number}.{extension}", self.seed));
-        match Case::save(
-            &path,
-            &text,
-            &input,
-            expected.as_ref().map(|expected| expected.output.as_slice()),
-            &settings,
-        ) {
-            Ok(()) => format!("FAIL {0}: {reason}\n    shrink it: harness reduce {0}", path.display()),
+    /// Gives the report of a failure, having saved its program as a case.
+    fn report(&self, number: u64, reason: &str, expected: Option<&Behaviour>) -> String {
+        match self.generate(number).save(&self.save.join(format!("seed{}-{number}", self.seed)), expected) {
+            Ok(path) => format!("FAIL {0}: {reason}\n    shrink it: harness reduce {0}", path.display()),
             Err(error) => format!("FAIL program {number}: {reason}\n    {error}"),
         }
+    }
+
+    fn generate(&self, number: u64) -> Sample {
+        let seed = Rng::with_seed(self.seed).u64(..).wrapping_add(Rng::with_seed(number).u64(..));
+        Sample::generate(&mut Rng::with_seed(seed), &self.lang, self.mangle)
     }
 }

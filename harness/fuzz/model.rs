@@ -35,6 +35,10 @@ pub enum Statement {
     Decrease(Variable, u64),
     /// The same as `Increase`, by inline Brainfuck.
     Inline(Variable, u64),
+    /// Counts the variable down to zero, between inline brackets.
+    InlineLoop(Variable, Vec<Statement>),
+    /// A message with the pointer at the variable, which is added to each byte.
+    MessageAt(Variable, &'static str),
     Arithmetic(Operator, Value, Value, Variable),
     /// BFASM's `cmp`: equal, greater, less.
     Compare(Variable, Variable, [Variable; 3]),
@@ -175,6 +179,16 @@ impl Evaluator<'_> {
             Statement::Clear(table) => drop(state.sizes.remove(&table)),
             Statement::Print(variable) => state.output.push(of(variable) as u8),
             Statement::Message(text) => state.output.extend(text.bytes()),
+            Statement::MessageAt(variable, text) => {
+                let base = of(variable) as u8;
+                state.output.extend(text.bytes().map(|byte| byte.wrapping_add(base)));
+            }
+            Statement::InlineLoop(counter, ref body) => {
+                while let Some(fewer) = self.get(Value::Variable(counter), state).checked_sub(1) {
+                    state.variables.insert(counter, fewer);
+                    self.run(body, state)?;
+                }
+            }
             Statement::If(left, right, equal, _) if (of(left) == self.get(right, state)) != equal => {}
             Statement::If(.., ref body) | Statement::Block(ref body) => self.run(body, state)?,
             Statement::While(left, right, ref body) => {

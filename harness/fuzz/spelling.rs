@@ -5,7 +5,7 @@ use fastrand::Rng;
 
 use super::compare::Behaviour;
 use super::model::{Evaluator, Operator, Statement, Value};
-use super::statements::{self, TABLE_SIZES, VARIABLES};
+use super::statements::{self, Shape};
 
 /// The text and what it should do. Programs without a defined result are passed over.
 pub fn generate(
@@ -15,30 +15,33 @@ pub fn generate(
     input: &[u8],
 ) -> (String, Option<Behaviour>) {
     let is_fbf = language == Language::Fbf;
-    options.tape = (random.u8(..10) == 0).then_some(1000);
-    let (program, output) = loop {
-        let program = statements::program(random, is_fbf);
-        if let Some(output) =
-            (Evaluator { options, input, divides_by_zero: !is_fbf, table_sizes: TABLE_SIZES })
-                .output(&program)
-        {
-            break (program, output);
+    let (shape, program, output) = loop {
+        let shape = Shape::new(random);
+        let program = statements::program(random, is_fbf, &shape);
+        let evaluator =
+            Evaluator { options, input, divides_by_zero: !is_fbf, table_sizes: shape.table_sizes };
+        if let Some(output) = evaluator.output(&program) {
+            break (shape, program, output);
         }
     };
-    let names: Vec<_> =
-        (0..VARIABLES).map(|variable| format!("{}{variable}", if is_fbf { "v" } else { "%" })).collect();
+    let [first_size, last_size] = shape.table_sizes;
+    if random.u8(..10) == 0 && first_size + last_size < 100 {
+        options.tape = Some(2000);
+    }
+    let names: Vec<_> = (0..shape.variables())
+        .map(|variable| format!("{}{variable}", if is_fbf { "v" } else { "%" }))
+        .collect();
     // Now and then the variables come after more than the code generator tracks.
     let padding: String =
         (0..if random.u8(..20) == 0 { 125 } else { 0 }).map(|number| format!(" unused{number}")).collect();
     let text = if is_fbf {
         let (mut blocks, bytes) = (Vec::new(), options.cell_bits == CellBits::B8 && random.bool());
         let body = fbf(&program, &names, &mut blocks);
-        let declarations = format!(
-            "#table t0 {}\n#dim{padding} {}\n#table t1 {}\n",
-            TABLE_SIZES[0],
-            names.join(" "),
-            TABLE_SIZES[1]
-        );
+        let mut declarations = format!("#table t0 {first_size}\n#dim{padding} {}\n", names.join(" "));
+        for idle in 0..shape.idle_tables {
+            declarations += &format!("#table idle{idle} 2\nwtable idle{idle} 1 7\n");
+        }
+        declarations += &format!("#table t1 {last_size}\n");
         [if bytes { "#bytecells\n" } else { "" }, &declarations, &blocks.concat(), &body].concat()
     } else {
         bfasm(&program) + &names.iter().map(|name| format!("set {name} 0\n")).collect::<String>()
@@ -65,6 +68,13 @@ fn fbf(statements: &[Statement], names: &[String], blocks: &mut Vec<String>) -> 
                 names[variable],
                 "+".repeat(amount as usize)
             )
+        }
+        Statement::InlineLoop(counter, ref body) => {
+            let at_counter = |code| format!("moveto {0}\nbrainfuck {code}\nreturnfrom {0}\n", names[counter]);
+            at_counter("[-") + &fbf(body, names, blocks) + &at_counter("]")
+        }
+        Statement::MessageAt(variable, text) => {
+            format!("moveto {0}\nmsg {text}\nreturnfrom {0}\n", names[variable])
         }
         Statement::Arithmetic(operator, left, right, result) => {
             let command = ["add", "sub", "multi", "div", "mod", "comp"][operator as usize];

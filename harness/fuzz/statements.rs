@@ -1,36 +1,66 @@
-//! Random trees of FBF or BFASM statements. There are few variables, so arguments often alias.
+//! Random trees of FBF or BFASM statements. There are mostly few variables, so arguments often alias.
 
 use fastrand::Rng;
 
 use super::model::{Operator, Statement, Value, Variable};
 use super::pick;
 
-/// Any statement may use these; the next two count loops, and the last holds 1 in BFASM.
-const GENERAL: usize = 5;
-const ONE: Variable = GENERAL + 2;
-pub const VARIABLES: usize = ONE + 1;
-/// Small and large tables are accessed by different code.
-pub const TABLE_SIZES: [u64; 2] = [6, 33];
+/// What a program declares.
+pub struct Shape {
+    /// Any statement may use this many variables. The next two count loops, and the last holds 1.
+    general: usize,
+    /// Small and large tables are accessed by different code.
+    pub table_sizes: [u64; 2],
+    /// Tables that only take up room.
+    pub idle_tables: usize,
+    has_inline_code: bool,
+}
+
+impl Shape {
+    pub fn new(random: &mut Rng) -> Self {
+        let is_large = random.u8(..8) == 0;
+        Self {
+            general: if random.u8(..16) == 0 { pick(random, &[12, 40, 70, 140, 300]) } else { 5 },
+            table_sizes: if is_large {
+                [(); 2].map(|()| pick(random, &[1, 255, 300, 70_000, 1_500_000]))
+            } else {
+                [6, 33]
+            },
+            idle_tables: if is_large { pick(random, &[0, 3, 100]) } else { 0 },
+            has_inline_code: random.u8(..4) == 0,
+        }
+    }
+
+    pub fn variables(&self) -> usize {
+        self.one() + 1
+    }
+
+    fn one(&self) -> Variable {
+        self.general + 2
+    }
+}
 
 struct Generator<'a> {
     random: &'a mut Rng,
     is_fbf: bool,
-    has_inline_code: bool,
+    shape: &'a Shape,
 }
 
-pub fn program(random: &mut Rng, is_fbf: bool) -> Vec<Statement> {
-    let mut generator = Generator { has_inline_code: random.u8(..6) == 0, random, is_fbf };
-    let mut program = vec![Statement::Copy(Value::Literal(1), ONE)];
-    program.extend((0..GENERAL).filter(|_| generator.random.bool()).map(Statement::Read));
-    program.extend(generator.sequence(0));
+pub fn program(random: &mut Rng, is_fbf: bool, shape: &Shape) -> Vec<Statement> {
+    let mut generator = Generator { random, is_fbf, shape };
+    let mut program = vec![Statement::Copy(Value::Literal(1), shape.one())];
+    program.extend((0..shape.general).filter(|_| generator.random.bool()).map(Statement::Read));
+    for _ in 0..=shape.general / 30 {
+        program.extend(generator.sequence(0));
+    }
     // Leaving some out makes their values dead.
-    program.extend((0..GENERAL).filter(|_| generator.random.u8(..4) > 0).map(Statement::Print));
+    program.extend((0..shape.general).filter(|_| generator.random.u8(..4) > 0).map(Statement::Print));
     program
 }
 
 impl Generator<'_> {
     fn variable(&mut self) -> Variable {
-        self.random.usize(..GENERAL)
+        self.random.usize(..self.shape.general)
     }
 
     fn literal(&mut self) -> u64 {
@@ -78,12 +108,13 @@ impl Generator<'_> {
                 let operator = pick(self.random, &[Add, Add, Subtract, Multiply, Divide, Modulo]);
                 Statement::Arithmetic(operator, self.value(), self.value(), variable)
             }
-            14 if self.has_inline_code => Statement::Inline(variable, self.random.u64(..4)),
+            14 if self.shape.has_inline_code => Statement::Inline(variable, self.random.u64(..4)),
             14 => Statement::Increase(variable, self.literal()),
             15 => Statement::Decrease(variable, self.literal()),
             16 => Statement::Copy(self.value(), variable),
             17 => Statement::ToDigits(self.value(), digits),
             18 => Statement::FromDigits([(); 3].map(|()| self.value()), variable),
+            19 if self.shape.has_inline_code && self.random.bool() => Statement::MessageAt(variable, "Hi!"),
             19 => Statement::Message(pick(self.random, &["a", "Hi, you!", "~ 0é", " zz"])),
             20 if depth < 3 => Statement::Block(self.sequence(depth + 1)),
             _ => return self.table_access(),
@@ -91,15 +122,26 @@ impl Generator<'_> {
     }
 
     fn counted_loop(&mut self, depth: usize) -> Vec<Statement> {
-        let (counter, passes) = (GENERAL + depth, self.random.u64(..4));
+        let (counter, passes) = (self.shape.general + depth, self.random.u64(..4));
         let mut body = self.sequence(depth + 1);
+        if self.is_fbf && self.shape.has_inline_code && self.random.bool() {
+            return vec![
+                Statement::Copy(Value::Literal(passes), counter),
+                Statement::InlineLoop(counter, body),
+            ];
+        }
         let (start, end) = match self.random.u8(..3) {
             0 if self.is_fbf => (0, Value::Literal(passes)),
             1 if self.is_fbf => (0, Value::Variable(self.variable())),
             _ => (passes, Value::Literal(0)),
         };
         let step = if start == 0 && self.is_fbf { Operator::Add } else { Operator::Subtract };
-        body.push(Statement::Arithmetic(step, Value::Variable(counter), Value::Variable(ONE), counter));
+        body.push(Statement::Arithmetic(
+            step,
+            Value::Variable(counter),
+            Value::Variable(self.shape.one()),
+            counter,
+        ));
         if self.random.bool() {
             body.insert(
                 0,
@@ -111,12 +153,14 @@ impl Generator<'_> {
 
     fn table_access(&mut self) -> Vec<Statement> {
         let (table, variable, mut statements) = (self.random.usize(..2), self.variable(), Vec::new());
-        let mut index = Value::Literal(self.random.u64(..TABLE_SIZES[table]));
+        let size = self.shape.table_sizes[table];
+        let anywhere = self.random.u64(..size);
+        let mut index = Value::Literal(pick(self.random, &[0, size - 1, anywhere, anywhere]));
         if self.random.bool() {
             statements.push(Statement::Arithmetic(
                 Operator::Modulo,
                 self.value(),
-                Value::Literal(TABLE_SIZES[table]),
+                Value::Literal(size),
                 variable,
             ));
             index = Value::Variable(variable);

@@ -15,7 +15,6 @@ pub enum Executable<'a> {
     One(&'a Module, Machine),
     /// Programs that share a runtime, and so a cell width and a form of output. The first argument
     /// on the command line says which to run. There is at least one.
-    #[expect(dead_code)]
     Batch(&'a [(Module, Machine)]),
 }
 

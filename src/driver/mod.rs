@@ -1,6 +1,7 @@
 //! Where a [`Program`] meets the system: reading its source, and giving each backend the form of it
 //! that it takes.
 
+mod batch;
 mod emitting;
 mod reading;
 
@@ -9,6 +10,7 @@ use std::io::{Read, Write};
 
 use clap::ValueEnum;
 
+pub use batch::Batch;
 pub use emitting::Format;
 
 use crate::backend::reference::{self, Processor};

@@ -18,9 +18,9 @@ fn generated_programs_agree_in_process() {
 fn generated_programs_agree_through_the_compilers() {
     let backends = if cfg!(feature = "llvm") { "c,llvm" } else { "c" };
     Folder::new()
-        .harness(&format!("fuzz --seed 3 --count 150 --backend {backends}"))
+        .harness(&format!("fuzz --seed 3 --count 1200 --backend {backends}"))
         .exits(0)
-        .prints("150 passed, 0 failed");
+        .prints("1200 passed, 0 failed");
 }
 
 #[test]
@@ -219,4 +219,12 @@ fn a_hot_loop_is_handed_over_and_gives_the_same() {
     assert_eq!(run(3, bfx::Backend::Auto, true), 3);
     assert!(run(3, bfx::Backend::Interp, true) > 0);
     assert!([500, 2000, 8000, 32_000].into_iter().any(|rounds| run(rounds, bfx::Backend::Auto, false) > 0));
+}
+
+/// A loop that never runs is dropped, and with it the functions that its nest had become.
+#[test]
+fn c_has_no_function_that_nothing_calls() {
+    let text =
+        bfx(&format!("transpile --to c -e '{}.{}'", "[>,".repeat(200), "]".repeat(200)), "").exits(0).out;
+    assert!(text.contains("part0") && !text.contains("part1"), "{text}");
 }

@@ -176,3 +176,22 @@ fn bench_reports_ratios_and_checks_output() {
         .exits(1)
         .prints("FAILED: the output differs");
 }
+
+#[test]
+fn fuzzing_finds_the_programs_of_a_batch_that_go_wrong() {
+    // One compiler makes `put` write wrong bytes, and the other refuses any file that reads.
+    let last_source = "for word; do case $word in *.c) file=$word;; esac; done";
+    let folder = Folder::new()
+        .and_script(
+            "wrong",
+            &format!("{last_source}; sed -i 's/] = byte;/] = byte + 1;/' $file; exec cc \"$@\""),
+        )
+        .and_script("fussy", &format!("{last_source}; ! grep -q at_end $file && exec cc \"$@\""));
+    for (compiler, complaint) in [("wrong", "differs"), ("fussy", "exited with 1")] {
+        let mut command = folder.command(HARNESS, "fuzz --count 8 --lang bf --backend c");
+        finish(command.env("CC", folder.path(compiler)), "")
+            .exits(1)
+            .prints(complaint)
+            .prints("FAIL fuzz-failures/");
+    }
+}

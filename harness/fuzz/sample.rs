@@ -1,0 +1,75 @@
+//! One generated program, with its input and its machine.
+
+use std::path::{Path, PathBuf};
+
+use bfx::{CellBits, Eof, Hex, Language, Options};
+use clap::ValueEnum;
+use fastrand::Rng;
+
+use super::compare::Behaviour;
+use super::{brainfuck, ezfuck, mangle, pick, spelling};
+use crate::case::{Case, Settings, name_of};
+
+pub struct Sample {
+    pub language: Language,
+    pub text: Vec<u8>,
+    pub input: Vec<u8>,
+    pub options: Options,
+    /// What a direct evaluation of the generator's own tree gives, where there is one.
+    pub evaluated: Option<Behaviour>,
+}
+
+impl Sample {
+    /// In one of `languages`, or in any if that is empty.
+    pub fn generate(random: &mut Rng, languages: &[Language], is_mangled: bool) -> Self {
+        // The optimizer's loop rules are where most can go wrong, so Brainfuck gets the largest share.
+        let usual = [Language::value_variants(), &[Language::Fbf], &[Language::Brainfuck; 6]].concat();
+        let language = pick(random, if languages.is_empty() { &usual } else { languages });
+        let mut options = Options::default();
+        if !matches!(language, Language::Ezfuck | Language::Bfasm) && random.bool() {
+            options.cell_bits = pick(random, CellBits::value_variants());
+        }
+        if random.bool() {
+            options.eof = Some(pick(random, Eof::value_variants()));
+        }
+        if random.u8(..5) == 0 {
+            options.shrink_thresholds = Some(pick(random, &[1, 2, 3, 4, 6, 9, 14, 24]));
+        }
+        if language == Language::Brainfuck && random.u8(..40) == 0 {
+            options.hex = Some(pick(random, &[Hex::Lower, Hex::Upper]));
+        }
+        let mut input = Vec::new();
+        for _ in 0..random.usize(..16) {
+            input.push(if random.u8(..4) == 0 { random.u8(..) } else { random.u8(..12) });
+        }
+        let (text, evaluated) = match language {
+            Language::Ezfuck => ezfuck::generate(random, &mut options, &input),
+            Language::Fbf | Language::Bfasm => spelling::generate(random, language, &mut options, &input),
+            _ => (brainfuck::generate(random, language, &mut options), None),
+        };
+        let text = if is_mangled { mangle::damage(random, text.into_bytes()) } else { text.into_bytes() };
+        Self { language, text, input, options, evaluated }
+    }
+
+    /// Writes it as a case, and gives the path of the program.
+    pub fn save(&self, stem: &Path, expected: Option<&Behaviour>) -> Result<PathBuf, String> {
+        let path = stem.with_extension(match self.language {
+            Language::Brainfuck => "b".to_owned(),
+            Language::BfsVerbose => "bfs".to_owned(),
+            other => name_of(other),
+        });
+        let settings = Settings {
+            lang: (self.language == Language::BfsVerbose).then(|| name_of(self.language)),
+            cell_bits: Some(self.options.cell_bits.count()).filter(|&bits| bits != 8),
+            eof: self.options.eof.map(name_of),
+            tape: self.options.tape,
+            hex: self.options.hex.map(|hex| if hex == Hex::Upper { "upper" } else { "lower" }.to_owned()),
+            shrink_thresholds: self.options.shrink_thresholds,
+            exit: expected.and_then(|expected| expected.fault).map(|_| 3),
+            ..Settings::default()
+        };
+        let output = expected.map(|expected| expected.output.as_slice());
+        Case::save(&path, &self.text, &self.input, output, &settings)?;
+        Ok(path)
+    }
+}
