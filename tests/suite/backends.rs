@@ -28,7 +28,7 @@ fn damaged_programs_never_panic() {
     Folder::new().harness("fuzz --seed 4 --count 5000 --mangle").exits(0).prints("5000 passed, 0 failed");
 }
 
-const VARIED: [&str; 12] = [
+const VARIED: [&str; 13] = [
     "bf/empty.b",
     "bf/awkward-text.b",
     "bf/divide.b --cell-bits 16",
@@ -38,6 +38,7 @@ const VARIED: [&str; 12] = [
     "bf/triangle.b --cell-bits 16",
     "bf/fault-right.b --tape 4",
     "ezfuck/pointer.ez",
+    "ezfuck/product-as-test.ez",
     "ezfuck/fault-divide.ez",
     "fbf/rpn.fbf",
     "fbf/rule90.fbf --cell-bits 32",

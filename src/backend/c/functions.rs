@@ -114,8 +114,14 @@ impl<'a> Writer<'a> {
 
     fn condition(&mut self, test: Expr) -> String {
         let (compared, agrees) = self.module.exprs.as_comparison(test);
-        let value = self.value(compared);
-        if agrees { value } else { format!("!{value}") }
+        let sign = if agrees { "!=" } else { "==" };
+        match self.module.exprs.as_cell_plus(compared) {
+            Some((cell, 0)) if agrees => self.cell(cell),
+            Some((cell, added)) => {
+                format!("{} {sign} {}u", self.cell(cell), added.wrapping_neg() & self.machine.bits.mask())
+            }
+            None => format!("{} {sign} 0", self.value(compared)),
+        }
     }
 
     fn looped(&mut self, test: Expr, body: &Body) {
@@ -197,7 +203,7 @@ impl<'a> Writer<'a> {
             Inst::Fence(Side::Left) => self.fault_if("p < tape_first", Fault::OutsideTape),
             Inst::Fence(Side::Right) => self.fault_if("p >= tape_end", Fault::OutsideTape),
             Inst::Trap { test, fault } => {
-                let test = self.value(test);
+                let test = self.condition(test);
                 self.fault_if(&test, fault)
             }
             Inst::Call(function) if self.module.memory.tape.is_none() => {
