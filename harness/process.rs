@@ -21,12 +21,20 @@ static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
 /// A signal then ends the work in order, so that children are killed and temporary files removed.
 pub fn catch_interrupts() -> Result<(), String> {
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
-    let register = |signal| signal_hook::flag::register(signal, Arc::clone(&INTERRUPTED)).map(drop);
-    [SIGINT, SIGTERM, SIGHUP]
-        .into_iter()
-        .try_for_each(register)
-        .map_err(|error| format!("cannot catch signals: {error}"))
+    for signal in [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTERM] {
+        // SAFETY: all zeros is a valid `sigaction`, and with no new action the call only fills it in.
+        let inherited = unsafe {
+            let mut action: libc::sigaction = std::mem::zeroed();
+            libc::sigaction(signal, std::ptr::null(), &mut action);
+            action.sa_sigaction
+        };
+        // One that was ignored at the start, as under `nohup`, stays so.
+        if inherited != libc::SIG_IGN {
+            signal_hook::flag::register(signal, Arc::clone(&INTERRUPTED))
+                .map_err(|error| format!("cannot catch signals: {error}"))?;
+        }
+    }
+    Ok(())
 }
 
 pub fn is_interrupted() -> bool {
