@@ -3,6 +3,10 @@
 #![allow(unsafe_code)]
 #![cfg_attr(not(any(has_jit, feature = "llvm")), allow(dead_code))]
 
+use std::any::Any;
+use std::panic::{self, AssertUnwindSafe};
+use std::thread;
+
 use super::Tape;
 use crate::error::Error;
 use crate::options::Machine;
@@ -19,6 +23,8 @@ pub struct Context<'a> {
     pub end: usize,
     pub origin: usize,
     pub failure: Option<Error>,
+    /// A panic cannot unwind through machine code, so it waits here until that has returned.
+    panic: Option<Box<dyn Any + Send>>,
     pub io: Io<'a>,
 }
 
@@ -31,43 +37,56 @@ impl<'a> Context<'a> {
             end: address(geometry.end),
             origin: address(geometry.origin),
             failure: None,
+            panic: None,
             io,
         }
     }
 
-    pub fn answer(&mut self, result: Result<i64, Error>) -> i64 {
-        result.unwrap_or_else(|error| {
-            self.failure = Some(error);
-            STOP
-        })
+    /// What a callback gives back to machine code.
+    pub fn answer(&mut self, outcome: thread::Result<Result<i64, Error>>) -> i64 {
+        match outcome {
+            Ok(Ok(value)) => return value,
+            Ok(Err(error)) => self.failure = Some(error),
+            Err(panic) => self.panic = Some(panic),
+        }
+        STOP
     }
 
-    /// Ends the run with its failure, if it had one.
+    /// Ends the run with its failure or its panic, if it had one.
     pub fn finish(&mut self) -> Result<(), Error> {
+        if let Some(panic) = self.panic.take() {
+            panic::resume_unwind(panic);
+        }
         self.io.finish(self.failure.take().map_or(Ok(()), Err))
     }
 }
 
+/// Does a callback's work. After a panic the run only ends, so nothing sees what that left half done.
+pub fn attempt<T>(work: impl FnOnce() -> T) -> thread::Result<T> {
+    panic::catch_unwind(AssertUnwindSafe(work))
+}
+
 pub extern "C" fn put(context: &mut Context, byte: u64) -> i64 {
-    let result = context.io.write(&[byte as u8]);
-    context.answer(result.map(|()| 0))
+    let outcome = attempt(|| context.io.write(&[byte as u8]).map(|()| 0));
+    context.answer(outcome)
 }
 
 /// # Safety
 /// `text` must point at `length` bytes.
 pub unsafe extern "C" fn write(context: &mut Context, text: *const u8, length: usize, base: u64) -> i64 {
     // SAFETY: the caller's promise.
-    let result = context.io.write_raised(unsafe { std::slice::from_raw_parts(text, length) }, base as u8);
-    context.answer(result.map(|()| 0))
+    let text = unsafe { std::slice::from_raw_parts(text, length) };
+    let outcome = attempt(|| context.io.write_raised(text, base as u8).map(|()| 0));
+    context.answer(outcome)
 }
 
 pub extern "C" fn get(context: &mut Context) -> i64 {
-    let result = context.io.read();
-    context.answer(result.map(|byte| byte.map_or(END_OF_INPUT, i64::from)))
+    let outcome = attempt(|| Ok(context.io.read()?.map_or(END_OF_INPUT, i64::from)));
+    context.answer(outcome)
 }
 
 pub extern "C" fn fault(context: &mut Context, number: usize) -> i64 {
-    context.answer(Err(contract::FAULTS[number].into()))
+    context.answer(Ok(Err(contract::FAULTS[number].into())))
 }
 
 /// Machine code from LLVM. It takes the pointer and gives it back, or 0 if the run is over.

@@ -1,12 +1,13 @@
 //! Guard pages: inaccessible memory around an open tape, so that machine code needs no checks.
 //! Touching one raises `SIGSEGV`, and the handler resumes the thread at the code's own way out.
+//! Any other fault is the host's, and goes to the handler that was there before.
 
 #![allow(unsafe_code)]
 
 use std::cell::Cell;
 use std::io;
 use std::ops::Range;
-use std::sync::OnceLock;
+use std::sync::{Once, OnceLock};
 
 use crate::error::Error;
 
@@ -28,6 +29,7 @@ thread_local! {
     static WATCH: Cell<Option<Watch>> = const { Cell::new(None) };
 }
 
+static INSTALL: Once = Once::new();
 static PREVIOUS: OnceLock<libc::sigaction> = OnceLock::new();
 
 /// Runs `body` with `guards` made inaccessible, which they stay.
@@ -42,26 +44,28 @@ pub unsafe fn watching(guards: [Range<usize>; 2], escape: Escape, body: impl FnO
             return Err(Error::io("map the tape's guard pages")(io::Error::last_os_error()));
         }
     }
-    PREVIOUS.get_or_init(install);
+    INSTALL.call_once(install);
     let outer = WATCH.replace(Some(Watch { low: guards[0].start, high: guards[1].end, escape }));
     body();
     WATCH.set(outer);
     Ok(())
 }
 
-fn install() -> libc::sigaction {
+fn install() {
     // SAFETY: all zeros is a valid `sigaction`, and the handler has the signature that `SA_SIGINFO` asks for.
     unsafe {
         let (mut action, mut previous): (libc::sigaction, libc::sigaction) = std::mem::zeroed();
         action.sa_sigaction = on_fault as *const () as usize;
         action.sa_flags = libc::SA_SIGINFO | libc::SA_ONSTACK;
-        libc::sigaction(libc::SIGSEGV, &action, &mut previous);
-        previous
+        libc::sigaction(libc::SIGSEGV, std::ptr::null(), &mut previous);
+        action.sa_mask = previous.sa_mask;
+        PREVIOUS.get_or_init(|| previous);
+        libc::sigaction(libc::SIGSEGV, &action, std::ptr::null_mut());
     }
 }
 
 extern "C" fn on_fault(signal: libc::c_int, info: *mut libc::siginfo_t, thread: *mut libc::c_void) {
-    // SAFETY: the kernel passes a valid `siginfo_t` and `ucontext_t`, and `sigaction` is safe in a handler.
+    // SAFETY: the kernel passes a valid `siginfo_t` and `ucontext_t`.
     unsafe {
         let address = (*info).si_addr() as usize;
         if let Some(watch) = WATCH.get().filter(|watch| (watch.low..watch.high).contains(&address)) {
@@ -69,8 +73,34 @@ extern "C" fn on_fault(signal: libc::c_int, info: *mut libc::siginfo_t, thread: 
             registers[libc::REG_RIP as usize] = watch.escape.code as i64;
             registers[libc::REG_R15 as usize] = watch.escape.state as i64;
         } else if let Some(previous) = PREVIOUS.get() {
-            // Someone else's fault: it recurs on return, and goes to whoever had the signal before.
-            libc::sigaction(signal, previous, std::ptr::null_mut());
+            pass_on(previous, signal, info, thread);
+        }
+    }
+}
+
+/// # Safety
+/// The last three arguments must be those that the kernel gave a handler.
+unsafe fn pass_on(
+    previous: &libc::sigaction,
+    signal: libc::c_int,
+    info: *mut libc::siginfo_t,
+    thread: *mut libc::c_void,
+) {
+    type Detailed = extern "C" fn(libc::c_int, *mut libc::siginfo_t, *mut libc::c_void);
+    // SAFETY: a handler has the signature that its flags say, and these calls are allowed in one.
+    unsafe {
+        let was_sent = (*info).si_code <= 0;
+        match previous.sa_sigaction {
+            libc::SIG_IGN if was_sent => {}
+            // No one can mend it, so it ends the process as soon as this handler returns.
+            libc::SIG_DFL | libc::SIG_IGN => {
+                libc::signal(signal, libc::SIG_DFL);
+                libc::raise(signal);
+            }
+            handler if previous.sa_flags & libc::SA_SIGINFO != 0 => {
+                std::mem::transmute::<usize, Detailed>(handler)(signal, info, thread)
+            }
+            handler => std::mem::transmute::<usize, extern "C" fn(libc::c_int)>(handler)(signal),
         }
     }
 }

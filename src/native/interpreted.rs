@@ -28,7 +28,9 @@ pub fn run(
         None => interpreter.resume(tape.bytes(), &mut context.io, &[]).map(drop),
         Some(tiers) => run_in_tiers(&mut interpreter, tape.bytes(), machine, tiers, &mut context),
     };
-    context.answer(outcome.map(|()| 0));
+    if let Err(error) = outcome {
+        context.failure = Some(error);
+    }
     context.finish()
 }
 

@@ -21,6 +21,7 @@ use std::sync::Arc;
 
 use memmap2::{Mmap, MmapMut};
 
+use super::context::attempt;
 use super::guard::{self, Escape};
 use super::tiers::Tiers;
 use super::{Context, Tape};
@@ -117,12 +118,15 @@ impl Session<'_, '_> {
 
 /// Called back for a function that has not run yet; gives its address.
 extern "C" fn compile(session: &mut Session, region: usize) -> i64 {
-    let address = session.compile(region);
-    session.context.answer(address.map(|address| address as i64))
+    let outcome = attempt(|| Ok(session.compile(region)? as i64));
+    session.context.answer(outcome)
 }
 
 /// Called back for a loop whose flag is up; gives the address of LLVM's code for it, or 0.
 extern "C" fn poll(session: &mut Session, id: usize) -> i64 {
-    let code = session.tiers.as_mut().map_or(Ok(None), |tiers| tiers.poll(id));
-    session.context.answer(code.map(|code| code.map_or(0, |code| code.address() as i64)))
+    let outcome = attempt(|| match &mut session.tiers {
+        Some(tiers) => Ok(tiers.poll(id)?.map_or(0, |code| code.address() as i64)),
+        None => Ok(0),
+    });
+    session.context.answer(outcome)
 }
