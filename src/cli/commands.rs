@@ -1,12 +1,14 @@
 //! The subcommands that take one program through the pipeline.
 
-use std::fs::File;
-use std::io::{self, Read};
+use std::fs::{self, File};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::args::{self, Compiler};
-use super::{Failure, Outcome, files};
+use super::output::{self, Output};
+use super::{Failure, Outcome, signals};
 use crate::bf::text;
+use crate::native::scratch::Scratch;
 use crate::native::toolchain::Artifact;
 use crate::tools::{self, terminal};
 use crate::{Backend, Error, Format, Language, RunOptions};
@@ -23,6 +25,9 @@ pub fn run(args: &args::Run) -> Outcome {
     };
     let options = RunOptions { backend, max_steps: args.max_steps, force_handover: args.force_handover };
     let program = args.input.compile()?;
+    if backend == Backend::C {
+        signals::clean_up_when_stopped()?;
+    }
     let stats = terminal::run(&program, &options)?;
     if let Some(steps) = stats.steps.filter(|_| args.stats) {
         let commands: u64 = program.spelled_out()?.commands.iter().map(|command| command.op.count()).sum();
@@ -45,7 +50,7 @@ pub fn transpile(args: &args::Transpile) -> Outcome {
     } else {
         program.emit(args.to)?
     };
-    files::write(output, &text)?;
+    output::write(output, &text)?;
     if args.memory_map {
         terminal::note(&text::memory_map(&program.plain()?));
     }
@@ -69,7 +74,13 @@ pub fn build(args: &args::Build) -> Outcome {
         Compiler::C => Backend::C,
         Compiler::Llvm => Backend::Llvm,
     };
-    Ok(files::replace(&output, |draft| program.build(backend, args.emit, args.target.as_deref(), draft))?)
+    let output = Output::new(&output)?;
+    signals::clean_up_when_stopped()?;
+    let folder = Scratch::new()?;
+    let draft = folder.path().join("draft");
+    program.build(backend, args.emit, args.target.as_deref(), &draft)?;
+    let bytes = fs::read(draft).map_err(Error::io("read what was built"))?;
+    Ok(output.deliver(&bytes, args.emit == Artifact::Exe)?)
 }
 
 pub fn repl(args: &args::Repl) -> Outcome {
@@ -88,10 +99,11 @@ pub fn debug(args: &args::Debug) -> Outcome {
 pub fn profile(args: &args::Profile) -> Outcome {
     args.input.refuse_to_overwrite(args.html.as_deref())?;
     let program = args.input.compile()?;
-    let mut input = args.program_input.as_deref().map_or_else(|| Ok(Box::new(io::stdin()) as _), open)?;
+    let mut input =
+        args.program_input.as_deref().map_or_else(|| Ok(Box::new(terminal::input()?) as _), open)?;
     let (profile, outcome) = tools::profile::measure(&program, &mut input, args.max_steps)?;
     if let Some(path) = &args.html {
-        files::write(Some(path), &profile.page())?;
+        output::write(Some(path), &profile.page())?;
     }
     terminal::print(profile.report())?;
     Ok(outcome?)

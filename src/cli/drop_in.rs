@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Outcome, args, files};
+use super::{Outcome, args, files, output};
 use crate::bf::{Op, text};
 use crate::tools::{self, terminal};
 use crate::{Format, Language, Options, RunOptions, Source};
@@ -34,7 +34,7 @@ pub fn fbf() -> Outcome {
 
 pub fn bfasm(path: &Path) -> Outcome {
     let program = files::compile(Source::read(path)?, Language::Bfasm, &Options::default())?;
-    let mut output = path.as_os_str().to_owned();
-    output.push(".bf");
-    Ok(files::write(Some(output.as_ref()), &program.emit(Format::Brainfuck)?)?)
+    let mut name = path.as_os_str().to_owned();
+    name.push(".bf");
+    Ok(output::write(Some(name.as_ref()), &program.emit(Format::Brainfuck)?)?)
 }

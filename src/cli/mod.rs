@@ -5,6 +5,8 @@ mod check;
 mod commands;
 mod drop_in;
 mod files;
+mod output;
+mod signals;
 
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
@@ -32,7 +34,9 @@ type Outcome = Result<(), Failure>;
 
 /// Runs `bfx` on the process's arguments, and exits.
 pub fn main() -> ! {
-    let status = match dispatch(Cli::parse().command) {
+    let outcome = dispatch(Cli::parse().command);
+    signals::yield_to_any();
+    let status = match outcome {
         Ok(()) => 0,
         Err(Failure::Error(error)) if error.is_closed_pipe() => 0,
         Err(Failure::Error(error)) => {

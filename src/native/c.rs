@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::Path;
 
+use super::scratch::Scratch;
 use super::toolchain::{self, Artifact};
 use crate::error::Error;
 use crate::options::OptLevel;
@@ -14,7 +15,7 @@ pub fn build(
     target: Option<&str>,
     output: &Path,
 ) -> Result<(), Error> {
-    let folder = toolchain::scratch_folder()?;
+    let folder = Scratch::new()?;
     let file = folder.path().join("program.c");
     fs::write(&file, source).map_err(Error::io("write the C file"))?;
     let level = if level == OptLevel::O0 { "-O0" } else { "-O2" };

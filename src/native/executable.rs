@@ -1,16 +1,16 @@
 //! Runs a built program as a child process.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use super::toolchain;
+use super::scratch::{Child, Scratch};
 use crate::error::{Error, Fault};
 use crate::runtime::Streams;
 
 pub fn build_and_run(build: impl FnOnce(&Path) -> Result<(), Error>, streams: Streams) -> Result<(), Error> {
-    let folder = toolchain::scratch_folder()?;
+    let folder = Scratch::new()?;
     let executable = folder.path().join("program");
     build(&executable)?;
     let mut command = Command::new(executable);
@@ -21,14 +21,16 @@ pub fn build_and_run(build: impl FnOnce(&Path) -> Result<(), Error>, streams: St
             .stdin(saved.and_then(|_| File::open(path)).map_err(Error::io("read the input"))?)
             .stdout(Stdio::piped());
     }
-    let mut child = command.stderr(Stdio::piped()).spawn().map_err(Error::io("run the compiled program"))?;
+    let mut child =
+        Child::spawn(command.stderr(Stdio::piped())).map_err(Error::io("run the compiled program"))?;
     // Removed now, so that nothing is left if the run is interrupted.
     drop(folder);
-    let copied = child.stdout.take().map_or(Ok(0), |mut output| io::copy(&mut output, streams.output));
-    let mut complaint = String::new();
-    let _ = child.stderr.take().map(|mut errors| errors.read_to_string(&mut complaint));
-    let status = child.wait().map_err(Error::io("run the compiled program"))?;
-    copied.map_err(Error::io("write the output"))?;
+    if let Some(output) = &mut child.process.stdout {
+        io::copy(output, streams.output)
+            .and_then(|_| streams.output.flush())
+            .map_err(Error::io("write the output"))?;
+    }
+    let (status, complaint) = child.finish().map_err(Error::io("run the compiled program"))?;
     match status.code() {
         Some(0) => Ok(()),
         Some(3) if complaint.contains(&Fault::DivisionByZero.to_string()) => {

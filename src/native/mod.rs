@@ -10,6 +10,8 @@ pub mod interpreted;
 pub mod jit;
 #[cfg(feature = "llvm")]
 pub mod llvm;
+pub mod scratch;
+pub mod system;
 mod tape;
 pub mod tiers;
 pub mod toolchain;

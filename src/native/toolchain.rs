@@ -1,11 +1,13 @@
 //! The system's C compiler, which is also the linker.
 
+use std::env::VarError;
 use std::ffi::OsStr;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
 use clap::ValueEnum;
 
+use super::scratch::{Child, Scratch};
 use crate::error::Error;
 
 /// What `bfx build` makes.
@@ -21,7 +23,13 @@ pub enum Artifact {
 
 /// `$CC`, which may carry arguments, or else the first usual compiler on the path.
 pub fn compiler() -> Result<Command, Error> {
-    let words = std::env::var("CC").ok().and_then(|text| shell_words::split(&text).ok()).unwrap_or_default();
+    let words = match std::env::var("CC") {
+        Ok(text) => shell_words::split(&text).map_err(|error| error.to_string()),
+        Err(VarError::NotPresent) => Ok(Vec::new()),
+        Err(error) => Err(error.to_string()),
+    };
+    let words =
+        words.map_err(|reason| Error::Unavailable(format!("cannot split CC into words: {reason}")))?;
     let (candidates, arguments) = match words.split_first() {
         Some((program, arguments)) => (vec![program.as_str()], arguments),
         None => (vec!["cc", "gcc", "clang"], &[][..]),
@@ -45,20 +53,22 @@ pub fn compiler() -> Result<Command, Error> {
 pub fn run_compiler<S: AsRef<OsStr>>(arguments: impl IntoIterator<Item = S>) -> Result<(), Error> {
     let mut command = compiler()?;
     let name = command.get_program().to_string_lossy().into_owned();
-    let output =
-        command.args(arguments).stdin(Stdio::null()).output().map_err(Error::io(format!("run {name}")))?;
-    if output.status.success() {
+    // The compiler's own temporary files go with this folder, even if it is killed.
+    let folder = Scratch::new()?;
+    command
+        .args(arguments)
+        .env("TMPDIR", folder.path())
+        .stdin(Stdio::null())
+        .stdout(Stdio::null())
+        .stderr(Stdio::piped());
+    let (status, complaint) =
+        Child::spawn(&mut command).and_then(Child::finish).map_err(Error::io(format!("run {name}")))?;
+    if status.success() {
         return Ok(());
     }
-    let complaint = String::from_utf8_lossy(&output.stderr);
     let complaint: Vec<_> = complaint.lines().take(20).collect();
     Err(Error::Tool(format!(
-        "the C compiler or linker `{name}` failed ({}):\n{}",
-        output.status,
+        "the C compiler or linker `{name}` failed ({status}):\n{}",
         complaint.join("\n")
     )))
-}
-
-pub fn scratch_folder() -> Result<tempfile::TempDir, Error> {
-    tempfile::Builder::new().prefix("bfx-").tempdir().map_err(Error::io("make a temporary folder"))
 }

@@ -1,6 +1,8 @@
 //! The process's own streams: printing that never panics, prompts, and Ctrl-C.
 
+use std::fs::File;
 use std::io::{self, BufRead, IsTerminal, Read, Write};
+use std::os::fd::AsFd;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -8,14 +10,24 @@ use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
 
 use crate::runtime::Streams;
+use crate::runtime::contract::{READING, WRITING};
 use crate::{Diagnostics, Error, Program, RunOptions, Stats};
 
 /// Whether a program's output has left the cursor in the middle of a line.
 static MID_LINE: AtomicBool = AtomicBool::new(false);
 
+/// The standard library's handle takes a descriptor that cannot be written to for a sink.
+fn output() -> io::Result<File> {
+    io::stdout().as_fd().try_clone_to_owned().map(File::from)
+}
+
+/// Standard input without a buffer. Here too a descriptor that cannot be read is an error.
+pub fn input() -> Result<File, Error> {
+    io::stdin().as_fd().try_clone_to_owned().map(File::from).map_err(Error::io(READING))
+}
+
 pub fn print(text: impl AsRef<[u8]>) -> Result<(), Error> {
-    let mut output = io::stdout().lock();
-    output.write_all(text.as_ref()).and_then(|()| output.flush()).map_err(Error::io("write the output"))
+    output().and_then(|mut output| output.write_all(text.as_ref())).map_err(Error::io(WRITING))
 }
 
 /// Ends the line that a program's output left open, if it did.
@@ -61,7 +73,7 @@ pub fn width() -> usize {
 
 /// Runs a program on the standard streams.
 pub fn run(program: &Program, options: &RunOptions) -> Result<Stats, Error> {
-    let (input, output) = (&mut io::stdin().lock(), &mut io::stdout().lock());
+    let (input, output) = (&mut input()?, &mut output().map_err(Error::io(WRITING))?);
     program.run_on(options, Streams { interactive: output.is_terminal(), input, output, standard: true })
 }
 
@@ -76,13 +88,13 @@ impl Write for SharedOutput {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         if let Some(&last) = bytes.last() {
             MID_LINE.store(last != b'\n', Relaxed);
-            io::stdout().write_all(std::mem::take(&mut self.heading).as_bytes())?;
+            output()?.write_all(std::mem::take(&mut self.heading).as_bytes())?;
         }
-        io::stdout().write_all(bytes).map(|()| bytes.len())
+        output()?.write_all(bytes).map(|()| bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        io::stdout().flush()
+        Ok(())
     }
 }
 

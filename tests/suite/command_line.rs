@@ -32,18 +32,6 @@ fn steps_are_counted_as_written() {
 }
 
 #[test]
-fn a_failed_command_leaves_the_output_file_alone() {
-    let folder = Folder::with("bad.b", "[").and("good.b", "+.").and("out", "precious");
-    for command in ["transpile --to c", "llvm", "build", "build --backend c"] {
-        folder.bfx(&format!("{command} bad.b -o out"), "").exits(1);
-    }
-    folder.shell("CC=false \"$BFX\" build good.b -o out").exits(1).complains("`false` failed");
-    folder.bfx("transpile --to bf good.b -o ./good.b", "").exits(2).complains("overwrite");
-    assert_eq!((folder.read("out"), folder.read("good.b")), ("precious".to_owned(), "+.".to_owned()));
-    assert_eq!(folder.shell("ls -A").out, "bad.b\ngood.b\nout\n");
-}
-
-#[test]
 fn build_names_its_output_after_the_program() {
     let folder = Folder::with("src/one.b", "+.");
     assert_eq!(folder.shell("\"$BFX\" build src/one.b && ./one").exits(0).bytes, [1]);

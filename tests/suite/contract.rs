@@ -60,6 +60,10 @@ fn table() -> Vec<Row> {
         row("p.b", "+.", "run >/dev/full", 1, "", "error: cannot write the output: No space left"),
         row("p.b --tape 1", "+.>+", "run >/dev/full", 1, "", "error: cannot write the output: No space left"),
         row("p.b", ",.", "run <.", 1, "", "error: cannot read the input: Is a directory"),
+        row("p.b", "+.", "run 1</dev/null", 1, "", "error: cannot write the output: Bad file descriptor"),
+        row("p.b", "+.", "run >&-", 1, "", "error: cannot write the output: Bad file descriptor"),
+        row("p.b", ",.", "run 0>/dev/null", 1, "", "error: cannot read the input: Bad file descriptor"),
+        row("p.b", "+.", "run <&-", 0, [1], ""),
         row("p.b", "+[.]", "set -o pipefail; run | head -c 1", 0, [1], ""),
         row("p.b --tape 18446744073709551615", "+.", "run", 1, "", "error: cannot map the tape"),
     ]

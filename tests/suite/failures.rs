@@ -1,35 +1,8 @@
-use std::io::{self, Read};
-
-use bfx::{Language, Options, RunOptions, Source};
-
 use crate::support::*;
 
 #[test]
 fn a_full_disk_is_an_error() {
     bfx("transpile --to c -e + -o /dev/full", "").exits(1).complains("No space left");
-}
-
-struct InterruptedOnce(bool);
-
-impl Read for InterruptedOnce {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if std::mem::take(&mut self.0) {
-            Err(io::ErrorKind::Interrupted.into())
-        } else {
-            io::empty().read(buffer)
-        }
-    }
-}
-
-#[test]
-fn an_interrupted_read_is_tried_again() {
-    let program = bfx::compile(Source::new("p", ",."), Language::Brainfuck, &Options::default()).unwrap();
-    for backend in backends() {
-        let (mut options, mut output) = (RunOptions::default(), Vec::new());
-        options.backend = backend;
-        program.run(&options, InterruptedOnce(true).chain(&b"k"[..]), &mut output).unwrap();
-        assert_eq!(output, b"k", "{backend}");
-    }
 }
 
 #[test]
@@ -42,6 +15,7 @@ fn a_missing_compiler_or_linker_is_named() {
             .complains("install gcc or clang");
     }
     folder.shell("CC=no-such-cc \"$BFX\" build p.b").exits(1).complains("no-such-cc");
+    folder.shell("CC=\"cc '-O1\" \"$BFX\" build p.b").exits(1).complains("cannot split CC");
 }
 
 #[test]

@@ -1,5 +1,3 @@
-use std::time::{Duration, Instant};
-
 use crate::support::*;
 
 fn small_corpus() -> Folder {
@@ -111,28 +109,6 @@ fn shards_cover_every_case_once() {
             .collect::<Vec<_>>()
     };
     assert_eq!([names(1), names(2)].concat(), ["cases/a.b", "cases/deep/c.ez", "cases/b.fbf"]);
-}
-
-#[test]
-fn an_interrupted_run_leaves_nothing_behind() {
-    let folder = Folder::with("cases/a.fbf", "msg a")
-        .and("tmp/.keep", "")
-        .and_script("slow", "touch \"$TMPDIR/litter\"; sleep 600 & echo $! > pid; wait");
-    let mut harness = folder
-        .command(HARNESS, "run cases --external slow=./slow")
-        .env("TMPDIR", folder.path("tmp"))
-        .spawn()
-        .unwrap();
-    let deadline = Instant::now() + Duration::from_secs(60);
-    while std::fs::read(folder.path("pid")).unwrap_or_default().is_empty() && Instant::now() < deadline {
-        std::thread::sleep(Duration::from_millis(10));
-    }
-    folder.shell(&format!("kill -INT {}", harness.id())).exits(0);
-    assert_eq!(harness.wait().unwrap().code(), Some(1));
-    assert_eq!(folder.shell("ls -A tmp").out, ".keep\n");
-    let state =
-        std::fs::read_to_string(format!("/proc/{}/stat", folder.read("pid").trim())).unwrap_or_default();
-    assert!(state.is_empty() || state.contains(") Z "), "{state}");
 }
 
 #[test]

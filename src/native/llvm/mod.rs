@@ -25,6 +25,7 @@ use inkwell::targets::{
 
 pub use engine::{Compiler, run};
 
+use super::scratch::Scratch;
 use super::toolchain::{self, Artifact};
 use crate::backend::Executable;
 use crate::error::Error;
@@ -101,7 +102,7 @@ pub fn build(
     if artifact != Artifact::Exe {
         return fs::write(output, bytes).map_err(Error::io("write the result"));
     }
-    let folder = toolchain::scratch_folder()?;
+    let folder = Scratch::new()?;
     let object = folder.path().join("program.o");
     fs::write(&object, bytes).map_err(Error::io("write the object file"))?;
     toolchain::run_compiler([object.as_path(), Path::new("-o"), output]).map_err(|error| match error {

@@ -1,0 +1,92 @@
+//! Temporary folders and child processes. Each ends when it is dropped, and is on a list meanwhile,
+//! for a process that a signal is about to end without dropping anything.
+
+use std::path::{Path, PathBuf};
+use std::process::{self, Command, ExitStatus};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::{fs, io};
+
+use super::system;
+use crate::error::Error;
+
+struct Outstanding {
+    folders: Vec<PathBuf>,
+    children: Vec<u32>,
+}
+
+static OUTSTANDING: Mutex<Outstanding> =
+    Mutex::new(Outstanding { folders: Vec::new(), children: Vec::new() });
+
+fn outstanding() -> MutexGuard<'static, Outstanding> {
+    OUTSTANDING.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Ends all that is outstanding. From then on, a thread that makes or drops any more waits for ever.
+pub fn abandon_all() {
+    let outstanding = outstanding();
+    for &child in &outstanding.children {
+        system::kill_with_children(child);
+    }
+    for folder in &outstanding.folders {
+        // A file that appears during the first attempt makes it fail.
+        let _ = fs::remove_dir_all(folder).or_else(|_| fs::remove_dir_all(folder));
+    }
+    std::mem::forget(outstanding);
+}
+
+pub struct Scratch(PathBuf);
+
+impl Scratch {
+    pub fn new() -> Result<Self, Error> {
+        Self::inside(&std::env::temp_dir(), "bfx-").map_err(Error::io("make a temporary folder"))
+    }
+
+    pub fn inside(parent: &Path, prefix: &str) -> io::Result<Self> {
+        let mut outstanding = outstanding();
+        let path = tempfile::Builder::new().prefix(prefix).tempdir_in(parent)?.keep();
+        outstanding.folders.push(path.clone());
+        Ok(Self(path))
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.0
+    }
+}
+
+impl Drop for Scratch {
+    fn drop(&mut self) {
+        let _ = fs::remove_dir_all(&self.0);
+        outstanding().folders.retain(|folder| *folder != self.0);
+    }
+}
+
+pub struct Child {
+    pub process: process::Child,
+}
+
+impl Child {
+    pub fn spawn(command: &mut Command) -> io::Result<Self> {
+        system::tie_to_this_thread(command);
+        let mut outstanding = outstanding();
+        let process = command.spawn()?;
+        outstanding.children.push(process.id());
+        Ok(Self { process })
+    }
+
+    /// Its status, and all that it said on a piped standard error.
+    pub fn finish(mut self) -> io::Result<(ExitStatus, String)> {
+        let mut complaint = Vec::new();
+        if let Some(errors) = &mut self.process.stderr {
+            io::copy(errors, &mut complaint)?;
+        }
+        Ok((self.process.wait()?, String::from_utf8_lossy(&complaint).into_owned()))
+    }
+}
+
+impl Drop for Child {
+    fn drop(&mut self) {
+        let _ = self.process.kill();
+        outstanding().children.retain(|&child| child != self.process.id());
+        let _ = self.process.wait();
+    }
+}

@@ -1,0 +1,56 @@
+//! The calls on descriptors, signals and processes that the standard library lacks.
+
+#![allow(unsafe_code)]
+
+use std::fs::File;
+use std::io;
+use std::os::fd::{FromRawFd, RawFd};
+use std::process::Command;
+
+/// A file that shares its position with one of this process's descriptors.
+pub fn duplicate(descriptor: RawFd) -> io::Result<File> {
+    // SAFETY: `fcntl` takes any number, and the descriptor that it makes is new, so the file owns it.
+    unsafe {
+        match libc::fcntl(descriptor, libc::F_DUPFD_CLOEXEC, 0) {
+            -1 => Err(io::Error::last_os_error()),
+            copy => Ok(File::from_raw_fd(copy)),
+        }
+    }
+}
+
+/// Whether whoever started this process, such as `nohup`, has asked it to ignore the signal.
+pub fn is_ignored(signal: i32) -> bool {
+    let mut action = std::mem::MaybeUninit::<libc::sigaction>::zeroed();
+    // SAFETY: with no new action this only fills in the old one, for which all zeros is valid too.
+    unsafe {
+        libc::sigaction(signal, std::ptr::null(), action.as_mut_ptr()) == 0
+            && action.assume_init().sa_sigaction == libc::SIG_IGN
+    }
+}
+
+/// Kills a process and, where the system lists them, those that it has started.
+pub fn kill_with_children(process: u32) {
+    let children =
+        std::fs::read_to_string(format!("/proc/{process}/task/{process}/children")).unwrap_or_default();
+    // SAFETY: `kill` takes no pointers.
+    unsafe { libc::kill(process as i32, libc::SIGKILL) };
+    for child in children.split_whitespace().filter_map(|child| child.parse().ok()) {
+        kill_with_children(child);
+    }
+}
+
+/// Has the command's process killed when the thread that starts it ends, however that comes about.
+#[cfg(target_os = "linux")]
+pub fn tie_to_this_thread(command: &mut Command) {
+    let parent = std::process::id();
+    // SAFETY: between fork and exec this makes two system calls, and allocates nothing.
+    unsafe {
+        std::os::unix::process::CommandExt::pre_exec(command, move || {
+            libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL);
+            if libc::getppid() as u32 == parent { Ok(()) } else { Err(io::ErrorKind::Interrupted.into()) }
+        });
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+pub fn tie_to_this_thread(_: &mut Command) {}
