@@ -106,7 +106,10 @@ impl Expander<'_, '_> {
     /// The first stretch of inline code that certainly ends away from cell 0, and where it ends.
     fn lost_pointer(&self) -> Option<(Origin, i64)> {
         let mut at_brackets = Vec::new();
-        for stretch in self.routine.statements.chunk_by(|a, b| a.action.is_raw() == b.action.is_raw()) {
+        // A message is printed wherever the pointer is, so it does not end a stretch.
+        let mut statements: Vec<_> = self.routine.statements.iter().collect();
+        statements.retain(|statement| !matches!(statement.action, Action::Text(_)));
+        for stretch in statements.chunk_by(|a, b| a.action.is_raw() == b.action.is_raw()) {
             let mut position = Some(0_i64);
             for statement in stretch {
                 match statement.action {
