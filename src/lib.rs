@@ -45,6 +45,8 @@ mod program;
 mod runtime;
 mod session;
 mod source;
+#[cfg(test)]
+mod testing;
 mod tools;
 
 #[doc(hidden)]

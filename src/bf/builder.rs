@@ -1,6 +1,7 @@
 //! Collects commands into [`Code`], matching brackets and enforcing the limits as they arrive.
 
-use super::{Code, Command, Op, Origin};
+use super::lexer::run_of;
+use super::{Code, Command, Op, Origin, Token};
 use crate::diagnostic::{Problem, Report};
 use crate::limits;
 use crate::source::{Source, Span};
@@ -93,14 +94,16 @@ impl Builder {
         }
     }
 
-    /// Pushes the commands of Brainfuck source that starts at `offset`, each with its own origin.
-    pub fn push_source(&mut self, text: &str, mut offset: u32) {
-        for run in text.as_bytes().chunk_by(|a, b| a == b && b"+-<>".contains(a)) {
-            if let Some(op) = run_of(run[0], run.len() as i32) {
-                self.origin.offset = offset;
+    /// Pushes the commands of Brainfuck source, each with its own origin.
+    pub fn push_tokens(&mut self, tokens: impl Iterator<Item = Token>) {
+        for token in tokens {
+            if let Some(op) = token.op {
+                self.origin.offset = token.start;
                 self.push(op);
             }
-            offset += run.len() as u32;
+            if self.stopped {
+                return;
+            }
         }
     }
 
@@ -143,20 +146,6 @@ impl Builder {
         };
         if span == written { problem } else { problem.note(written, "from this definition").notes(notes) }
     }
-}
-
-fn run_of(character: u8, length: i32) -> Option<Op> {
-    Some(match character {
-        b'+' => Op::Add(length),
-        b'-' => Op::Add(-length),
-        b'>' => Op::Move(length),
-        b'<' => Op::Move(-length),
-        b'[' => Op::Open(0),
-        b']' => Op::Close(0),
-        b'.' => Op::Output,
-        b',' => Op::Input,
-        _ => return None,
-    })
 }
 
 /// Opposite runs stay apart, so that steps are counted as written.

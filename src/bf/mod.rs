@@ -6,6 +6,7 @@
 mod builder;
 pub mod cleanup;
 mod computation;
+mod lexer;
 pub mod lint;
 pub mod plain;
 mod symbols;
@@ -13,6 +14,7 @@ pub mod text;
 
 pub use builder::Builder;
 pub use computation::{Computation, Formula, Outcomes, Quantity};
+pub use lexer::{Lexer, Token};
 pub use symbols::{Alias, Storage, Symbol, Table};
 
 use crate::diagnostic::quoted;

@@ -124,7 +124,10 @@ fn each_layer_uses_only_those_before_it_and_the_core_no_system() {
         let module = path.strip_prefix(&source).unwrap().with_extension("");
         let names: Vec<_> =
             module.iter().map(|name| name.to_str().unwrap()).filter(|&name| name != "mod").collect();
-        if path.extension().is_some_and(|extension| extension == "rs") && !["lib", "main"].contains(&names[0])
+        let is_for_tests = names == ["testing"] || names.last() == Some(&"properties");
+        if path.extension().is_some_and(|extension| extension == "rs")
+            && !["lib", "main"].contains(&names[0])
+            && !is_for_tests
         {
             let text = std::fs::read_to_string(&path).unwrap();
             let product = text.split("#[cfg(test)]\nmod tests {").next().unwrap();

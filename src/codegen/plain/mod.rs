@@ -14,7 +14,7 @@ mod variables;
 use super::layout::Layout;
 use super::liveness::Analysed;
 use super::{Action, Routine, Set};
-use crate::bf::{Builder, Op};
+use crate::bf::{Builder, Lexer, Op};
 use crate::source::{Source, Span};
 use control::Structure;
 use variables::State;
@@ -149,7 +149,7 @@ pub fn push_inline(out: &mut Builder, span: Span, source: &Source) {
     for stretch in text.as_bytes().chunk_by(|a, b| is_command(a) == is_command(b)) {
         let offset = span.start + start as u32;
         if is_command(&stretch[0]) {
-            out.push_source(&text[start..][..stretch.len()], offset);
+            out.push_tokens(Lexer::new(&text[start..][..stretch.len()], offset));
         } else if !stretch.trim_ascii().is_empty() {
             out.origin.offset = offset;
             out.push(Op::Remark(stretch.len() as u32));
