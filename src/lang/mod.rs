@@ -142,6 +142,21 @@ impl<'a> Word<'a> {
     fn of<R: pest::RuleType>(pair: &Pair<'a, R>, base: usize) -> Self {
         Self::new(pair.as_str(), base + pair.as_span().start())
     }
+
+    fn first_word(self) -> Self {
+        Self::new(self.text.split(BLANKS).next().unwrap_or_default(), self.span.start as usize)
+    }
+}
+
+/// What parts words in FBF and BFASM.
+const BLANKS: [char; 4] = [' ', '\t', '\x0b', '\x0c'];
+
+/// What a line with a mistake was meant to do to the structure around it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Nesting {
+    Opens,
+    Closes,
+    Neither,
 }
 
 /// The grammars accept any text, and leave it to the parsers to say exactly what is wrong with it.
@@ -149,12 +164,12 @@ fn tokens<P: Parser<R>, R: pest::RuleType>(rule: R, text: &str) -> Pairs<'_, R> 
     P::parse(rule, text).expect("the grammar accepts any text")
 }
 
-/// The first token of `text`, then the first of what is left, and so on.
+/// The first token of `whole`, then the first of what is left, and so on.
 fn one_by_one<P: Parser<R>, R: pest::RuleType>(
     rule: R,
-    mut text: &str,
-    mut base: usize,
+    whole: Word<'_>,
 ) -> impl Iterator<Item = (R, Word<'_>)> {
+    let (mut text, mut base) = (whole.text, whole.span.start as usize);
     std::iter::from_fn(move || {
         let pair = tokens::<P, _>(rule, text).next()?;
         let (word, length) = (Word::of(&pair, base), pair.as_span().end());

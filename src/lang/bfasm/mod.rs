@@ -1,11 +1,12 @@
 //! BFASM source in, statements out. A variable exists from its first mention; whether anything
 //! writes it is settled at the end.
 
+mod ast;
 mod parse;
 
 use indexmap::IndexMap;
 
-use super::{Expansion, Request, Word};
+use super::{Expansion, Nesting, Request, Word};
 use crate::bf::{Origin, Outcomes};
 use crate::codegen::{
     self, Action, Condition, Declaration, Division, Routine, SCRATCH_CELLS, Sum, Value, Variable,
@@ -13,7 +14,7 @@ use crate::codegen::{
 use crate::diagnostic::{Problem, Report, did_you_mean, quoted};
 use crate::limits;
 use crate::source::Span;
-use parse::{Operator, Statement};
+use ast::{Operator, Statement};
 
 #[derive(Default)]
 struct Usage {
@@ -37,19 +38,15 @@ pub fn expand(request: Request, report: &mut Report) -> Expansion {
     let mut expander = Expander::default();
     let mut statements = Vec::new();
     for (base, text) in request.source.lines() {
-        let Some((head, statement)) = parse::line(base, text) else { continue };
-        expander.match_block(head, statement.as_ref().ok()).unwrap_or_else(|problem| report.add(problem));
-        match statement.map(|statement| expander.action(statement)) {
-            Ok(_) if base < request.from => {}
-            Ok(action) => statements
-                .push(codegen::Statement { action, origin: Origin { offset: head.span.start, frame: 0 } }),
-            Err(problem) => {
-                report.add(problem);
-                // So that one mistake does not also get its variables reported as never written.
-                for name in text.split_ascii_whitespace() {
-                    expander.write(Word { text: name, ..head });
-                }
-            }
+        let Some((head, statement)) = parse::line(base, text, report).statement else { continue };
+        if let Err(problem) = expander.match_block(head, &statement) {
+            report.add(problem);
+        }
+        if let Some(action) = expander.action(statement)
+            && base >= request.from
+        {
+            statements
+                .push(codegen::Statement { action, origin: Origin { offset: head.span.start, frame: 0 } });
         }
         if expander.open.len() > limits::NESTING {
             report.add(Problem::nested_too_deeply(head.span));
@@ -90,41 +87,39 @@ impl<'a> Expander<'a> {
         variable
     }
 
-    fn match_block(&mut self, head: Word<'a>, statement: Option<&Statement<'a>>) -> Result<(), Problem> {
-        let named = match statement {
-            Some(Statement::If(name) | Statement::While(name) | Statement::End(Some(name))) => Some(*name),
-            _ => None,
-        };
-        match parse::current_name(head.text) {
-            "if" | "while" => self.open.push((head, named.map(|name| name.text))),
-            "end" => {
-                let stray = || {
-                    Problem::error(
-                        head.span,
-                        "this `end` closes nothing",
-                        "remove it, or open a block before it",
-                    )
-                };
-                if let ((opener, Some(expected)), Some(name)) = (self.open.pop().ok_or_else(stray)?, named)
-                    && name.text != expected
-                {
-                    let message = format!(
-                        "this `end` names {}, but closes a block on {}",
-                        quoted(name.text),
-                        quoted(expected)
-                    );
-                    let problem = Problem::error(name.span, message, "name the block's variable, or none");
-                    return Err(problem.note(opener.span, "the block starts here"));
-                }
-            }
+    fn match_block(&mut self, head: Word<'a>, statement: &Statement<'a>) -> Result<(), Problem> {
+        match *statement {
+            Statement::If(name) | Statement::While(name) => self.open.push((head, Some(name.text))),
+            Statement::Mistake { nesting: Nesting::Opens, .. } => self.open.push((head, None)),
+            Statement::End(name) => return self.close(head, name),
+            Statement::Mistake { nesting: Nesting::Closes, .. } => return self.close(head, None),
             _ => {}
         }
         Ok(())
     }
 
-    fn action(&mut self, statement: Statement<'a>) -> Action {
+    fn close(&mut self, end: Word, name: Option<Word>) -> Result<(), Problem> {
+        let Some((opener, expected)) = self.open.pop() else {
+            return Err(Problem::error(
+                end.span,
+                "this `end` closes nothing",
+                "remove it, or open a block before it",
+            ));
+        };
+        if let (Some(expected), Some(name)) = (expected, name)
+            && name.text != expected
+        {
+            let message =
+                format!("this `end` names {}, but closes a block on {}", quoted(name.text), quoted(expected));
+            let problem = Problem::error(name.span, message, "name the block's variable, or none");
+            return Err(problem.note(opener.span, "the block starts here"));
+        }
+        Ok(())
+    }
+
+    fn action(&mut self, statement: Statement<'a>) -> Option<Action> {
         let zero = Value::Constant(0);
-        match statement {
+        Some(match statement {
             Statement::Set(name, value) => {
                 Action::Assign(self.write(name), Sum::of(Value::Constant(value.into())))
             }
@@ -155,7 +150,13 @@ impl<'a> Expander<'a> {
             }
             Statement::While(name) => Action::While(self.value(name), zero),
             Statement::End(_) => Action::End,
-        }
+            Statement::Mistake { variables, .. } => {
+                for name in variables {
+                    self.write(name);
+                }
+                return None;
+            }
+        })
     }
 
     fn review(&self, report: &mut Report) {

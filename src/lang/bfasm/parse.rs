@@ -1,33 +1,16 @@
-//! A line of BFASM in, a typed statement out.
+//! A line of BFASM in, its AST out.
 
-use crate::diagnostic::{Problem, did_you_mean, quoted};
-use crate::lang::{Word, arguments, one_by_one};
+use pest::iterators::Pair;
+
+use super::ast::{Line, Operator, Statement};
+use crate::diagnostic::{Problem, Report, did_you_mean, quoted};
+use crate::lang::{Nesting, Word, arguments, one_by_one, tokens};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammars/bfasm.pest"]
 struct Grammar;
 
-#[derive(Clone, Copy)]
-pub enum Operator {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Modulo,
-}
-
-pub enum Statement<'a> {
-    Set(Word<'a>, u8),
-    Arithmetic { operator: Operator, left: Word<'a>, right: Word<'a>, result: Word<'a> },
-    Compare { left: Word<'a>, right: Word<'a>, equal: Word<'a>, greater: Word<'a>, less: Word<'a> },
-    Output(Word<'a>),
-    Input(Word<'a>),
-    If(Word<'a>),
-    While(Word<'a>),
-    End(Option<Word<'a>>),
-}
-
-/// How each statement is written.
+/// How each statement is written, for errors to show.
 const FORMS: [&str; 12] = [
     "set %x 42",
     "add %x %y %sum",
@@ -50,52 +33,82 @@ fn keyword(form: &str) -> &str {
     form.split(' ').next().unwrap_or(form)
 }
 
-/// The line's first word and its statement; `None` for a line without one.
-pub fn line(base: usize, text: &str) -> Option<(Word<'_>, Result<Statement<'_>, Problem>)> {
-    let words: Vec<_> = one_by_one::<Grammar, _>(Rule::next_word, text, base).collect();
-    let ((_, head), operands) = words.split_first()?;
-    Some((*head, statement(*head, operands)))
-}
-
-/// The current name of a statement, so that a line with an error still opens or closes its block.
-pub fn current_name(head: &str) -> &str {
-    REPLACED.iter().find(|(old, _)| *old == head).map_or(head, |(_, new)| new)
-}
-
-fn statement<'a>(head: Word<'a>, operands: &[(Rule, Word<'a>)]) -> Result<Statement<'a>, Problem> {
-    let form = FORMS.iter().find(|form| keyword(form) == head.text).ok_or_else(|| unknown(head))?;
-    let expected = form.split(' ').count() - 1;
-    if operands.len() != expected && !(head.text == "end" && operands.is_empty()) {
-        let message = format!("`{}` takes {}, not {}", head.text, arguments(expected), operands.len());
-        return Err(Problem::error(head.span, message, format!("write it like `{form}`")));
-    }
-    let variable = |at: usize| variable(operands[at].0, operands[at].1);
-    let arithmetic = |operator| {
-        Ok(Statement::Arithmetic { operator, left: variable(0)?, right: variable(1)?, result: variable(2)? })
-    };
-    match head.text {
-        "set" => Ok(Statement::Set(variable(0)?, byte(operands[1].0, operands[1].1)?)),
-        "add" => arithmetic(Operator::Add),
-        "sub" => arithmetic(Operator::Subtract),
-        "mul" => arithmetic(Operator::Multiply),
-        "div" => arithmetic(Operator::Divide),
-        "mod" => arithmetic(Operator::Modulo),
-        "cmp" => {
-            let (left, right) = (variable(0)?, variable(1)?);
-            Ok(Statement::Compare {
-                left,
-                right,
-                equal: variable(2)?,
-                greater: variable(3)?,
-                less: variable(4)?,
-            })
+pub fn line<'a>(base: usize, text: &'a str, report: &mut Report) -> Line<'a> {
+    let mut line = Line { statement: None, comment: None };
+    for pair in tokens::<Grammar, _>(Rule::line, text) {
+        let whole = Word::of(&pair, base);
+        match pair.as_rule() {
+            Rule::EOI => {}
+            Rule::comment => line.comment = Some(whole),
+            _ => {
+                let statement = statement(pair, base).unwrap_or_else(|| mistake(whole, report));
+                line.statement = Some((whole.first_word(), statement));
+            }
         }
-        "out" => variable(0).map(Statement::Output),
-        "inp" => variable(0).map(Statement::Input),
-        "if" => variable(0).map(Statement::If),
-        "while" => variable(0).map(Statement::While),
-        _ => (!operands.is_empty()).then(|| variable(0)).transpose().map(Statement::End),
     }
+    line
+}
+
+/// `None` for the catch-all rule, and for a number that is too large.
+fn statement(pair: Pair<'_, Rule>, base: usize) -> Option<Statement<'_>> {
+    let rule = pair.as_rule();
+    let words: Vec<_> = pair.into_inner().map(|word| Word::of(&word, base)).collect();
+    Some(match (rule, words.as_slice()) {
+        (Rule::set, &[result, number]) => Statement::Set(result, number.text.parse().ok()?),
+        (_, &[left, right, result]) => {
+            let operator = match rule {
+                Rule::add => Operator::Add,
+                Rule::sub => Operator::Subtract,
+                Rule::mul => Operator::Multiply,
+                Rule::div => Operator::Divide,
+                Rule::r#mod => Operator::Modulo,
+                _ => return None,
+            };
+            Statement::Arithmetic { operator, left, right, result }
+        }
+        (Rule::cmp, &[left, right, equal, greater, less]) => {
+            Statement::Compare { left, right, equal, greater, less }
+        }
+        (Rule::out, &[operand]) => Statement::Output(operand),
+        (Rule::inp, &[result]) => Statement::Input(result),
+        (Rule::r#if, &[operand]) => Statement::If(operand),
+        (Rule::r#while, &[operand]) => Statement::While(operand),
+        (Rule::end, operand) => Statement::End(operand.first().copied()),
+        _ => return None,
+    })
+}
+
+fn mistake<'a>(whole: Word<'a>, report: &mut Report) -> Statement<'a> {
+    let head = whole.first_word();
+    let words: Vec<_> = one_by_one::<Grammar, _>(Rule::next_word, whole).collect();
+    report.add(diagnose(head, &words[1..]));
+    let nesting = match current_name(head.text) {
+        "if" | "while" => Nesting::Opens,
+        "end" => Nesting::Closes,
+        _ => Nesting::Neither,
+    };
+    let variables = words.into_iter().filter(|&(rule, _)| rule == Rule::variable).map(|(_, word)| word);
+    Statement::Mistake { nesting, variables: variables.collect() }
+}
+
+fn diagnose(head: Word, operands: &[(Rule, Word)]) -> Problem {
+    let Some(form) = FORMS.iter().find(|form| keyword(form) == head.text) else { return unknown(head) };
+    let expected: Vec<_> = form.split(' ').skip(1).collect();
+    if operands.len() == expected.len() {
+        for (example, &(rule, word)) in expected.iter().zip(operands) {
+            if !example.starts_with('%') {
+                return not_a_byte(rule, word);
+            } else if rule != Rule::variable {
+                return not_a_variable(rule, word);
+            }
+        }
+    }
+    let message = format!("`{}` takes {}, not {}", head.text, arguments(expected.len()), operands.len());
+    Problem::error(head.span, message, format!("write it like `{form}`"))
+}
+
+fn current_name(head: &str) -> &str {
+    REPLACED.iter().find(|(old, _)| *old == head).map_or(head, |(_, new)| new)
 }
 
 fn unknown(head: Word) -> Problem {
@@ -110,24 +123,44 @@ fn unknown(head: Word) -> Problem {
     Problem::error(head.span, format!("unknown statement {}", quoted(name)), help)
 }
 
-fn variable(rule: Rule, word: Word<'_>) -> Result<Word<'_>, Problem> {
+fn not_a_variable(rule: Rule, word: Word) -> Problem {
     let help = match rule {
-        Rule::variable => return Ok(word),
         Rule::number => "only `set` takes a number; set a variable to it first",
         _ => "a variable's name starts with `%`",
     };
-    Err(Problem::error(word.span, format!("expected a variable, found {}", quoted(word.text)), help))
+    Problem::error(word.span, format!("expected a variable, found {}", quoted(word.text)), help)
 }
 
-fn byte(rule: Rule, word: Word) -> Result<u8, Problem> {
+fn not_a_byte(rule: Rule, word: Word) -> Problem {
     let help = match rule {
         Rule::variable => "to copy a variable, add it to one that holds 0",
         _ => "a cell holds 0 to 255",
     };
-    let message = || format!("expected a number from 0 to 255, found {}", quoted(word.text));
-    word.text
-        .parse()
-        .ok()
-        .filter(|_| rule == Rule::number)
-        .ok_or_else(|| Problem::error(word.span, message(), help))
+    Problem::error(word.span, format!("expected a number from 0 to 255, found {}", quoted(word.text)), help)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_forms_that_errors_show_are_the_grammar_s() {
+        for form in FORMS {
+            let pair = tokens::<Grammar, _>(Rule::line, form).next().unwrap();
+            assert_eq!(format!("{:?}", pair.as_rule()), keyword(form));
+            assert!(statement(pair, 0).is_some(), "{form}");
+        }
+    }
+
+    #[test]
+    fn a_line_with_a_mistake_keeps_its_comment_and_its_variables() {
+        let mut report = Report::default();
+        let line = line(10, " while %a 3!why", &mut report);
+        let Some((head, Statement::Mistake { nesting: Nesting::Opens, variables })) = line.statement else {
+            panic!()
+        };
+        assert!(report.failed());
+        assert_eq!((head.text, variables[0].text, variables[0].span.start), ("while", "%a", 17));
+        assert_eq!(line.comment.unwrap().text, "!why");
+    }
 }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::parse::{Kind, Line};
+use super::ast::{Line, Statement};
 use crate::diagnostic::{Problem, quoted};
 use crate::lang::Word;
 
@@ -51,7 +51,10 @@ impl<'a> Blocks<'a> {
     }
 
     fn callee(&self, line: &Line) -> Option<usize> {
-        (line.kind == Kind::Call).then(|| self.blocks.get_index_of(&line.head.text.to_lowercase()))?
+        match line.statement {
+            Statement::Call => self.blocks.get_index_of(&line.head.text.to_lowercase()),
+            _ => None,
+        }
     }
 
     /// The statements that `line` expands to. Each block is measured once, so this is quick even

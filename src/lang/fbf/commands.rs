@@ -3,15 +3,18 @@
 use std::sync::Arc;
 
 use super::Expander;
-use super::parse::{Command, Line};
+use super::ast::{Command, Operator, Structure};
 use crate::bf::Outcomes;
 use crate::codegen::{Action, Condition, Division, Statement, Sum, Value, Variable};
 use crate::diagnostic::Problem;
 use crate::lang::Word;
 use crate::source::{invalid_byte, original_bytes};
 
-const DIGIT_ZERO: Value = Value::Constant(b'0' as u64);
-const ONE: Value = Value::Constant(1);
+const DIGIT_ZERO: u64 = b'0' as u64;
+
+fn increase(variable: Variable, amount: u64) -> Action {
+    Action::Assign(variable, Sum::of(Value::Variable(variable)).plus(Value::Constant(amount), 1))
+}
 
 impl Expander<'_, '_> {
     fn emit(&mut self, action: Action) {
@@ -19,107 +22,107 @@ impl Expander<'_, '_> {
         self.routine.statements.push(Statement { action, origin: self.origin });
     }
 
-    fn increase(&mut self, variable: Variable, amount: Value) {
-        self.emit(Action::Assign(variable, Sum::of(Value::Variable(variable)).plus(amount, 1)));
-    }
-
-    pub(super) fn command(&mut self, command: Command, line: &Line) -> Result<(), Problem> {
-        if line.malformed {
-            return Ok(());
-        }
-        let words = line.arguments.as_slice();
+    pub(super) fn command(&mut self, command: Command, arguments: &[Word]) -> Result<(), Problem> {
         let scope = &mut self.scope;
         let action = match command {
-            Command::Set => {
-                Action::Assign(scope.variable(words[0])?, Sum::of(Value::Constant(scope.value(words[1])?)))
+            Command::Set { variable, value } => {
+                Action::Assign(scope.variable(variable)?, Sum::of(Value::Constant(scope.value(value)?)))
             }
-            Command::Inc | Command::Dec => {
-                let (variable, amount) = (scope.variable(words[0])?, scope.value(words[1])?);
-                let amount = if command == Command::Inc { amount } else { amount.wrapping_neg() };
-                Action::Assign(variable, Sum::of(Value::Variable(variable)).plus(Value::Constant(amount), 1))
+            Command::Inc { variable, amount } => increase(scope.variable(variable)?, scope.value(amount)?),
+            Command::Dec { variable, amount } => {
+                increase(scope.variable(variable)?, scope.value(amount)?.wrapping_neg())
             }
-            Command::Copy => {
-                let source = scope.operand(words[0])?;
-                Action::Assign(scope.variable(words[1])?, Sum::of(source))
+            Command::Copy { from, to } => {
+                let source = scope.operand(from)?;
+                Action::Assign(scope.variable(to)?, Sum::of(source))
             }
-            Command::Add | Command::Sub | Command::Multi | Command::Div | Command::Mod | Command::Comp => {
-                self.arithmetic(command, words)?
+            Command::Arithmetic { operator, left, right, result } => {
+                self.arithmetic(operator, [left, right], result)?
             }
-            Command::AsciiToByte => {
+            Command::AsciiToByte { digits, result } => {
                 let mut sum = Sum::default();
-                for (&word, weight) in words.iter().zip([100, 10, 1]) {
-                    sum = sum.plus(scope.operand(word)?, weight).plus(DIGIT_ZERO, weight.wrapping_neg());
+                for (digit, weight) in digits.into_iter().zip([100, 10, 1]) {
+                    sum = sum
+                        .plus(scope.operand(digit)?, weight)
+                        .plus(Value::Constant(DIGIT_ZERO), weight.wrapping_neg());
                 }
-                Action::Assign(scope.variable(words[3])?, sum)
+                Action::Assign(scope.variable(result)?, sum)
             }
-            Command::ByteToAscii => return self.byte_to_ascii(words),
-            Command::IfEq | Command::IfNotEq | Command::UnEq => {
-                let (left, right) = (Value::Variable(scope.variable(words[0])?), scope.operand(words[1])?);
-                match command {
-                    Command::UnEq => Action::While(left, right),
-                    _ => Action::If(Condition { left, right, equal: command == Command::IfEq }),
+            Command::ByteToAscii { number, digits } => return self.byte_to_ascii(number, digits),
+            Command::Open { structure, variable, operand } => {
+                let (left, right) = (Value::Variable(scope.variable(variable)?), scope.operand(operand)?);
+                match structure {
+                    Structure::Until => Action::While(left, right),
+                    _ => Action::If(Condition { left, right, equal: structure == Structure::IfEqual }),
                 }
             }
             Command::End => Action::End,
-            Command::ReadTable => {
-                let (table, index) = self.element(words)?;
-                Action::Load { table, index, result: self.scope.variable(words[2])? }
+            Command::ReadTable { table, index, result } => {
+                let (table, index) = self.element(table, index)?;
+                Action::Load { table, index, result: self.scope.variable(result)? }
             }
-            Command::WriteTable => {
-                let (table, index) = self.element(words)?;
-                Action::Store { table, index, value: self.scope.operand(words[2])? }
+            Command::WriteTable { table, index, value } => {
+                let (table, index) = self.element(table, index)?;
+                Action::Store { table, index, value: self.scope.operand(value)? }
             }
-            Command::Push => {
-                let (table, value) = (scope.table(words[0])?, scope.operand(words[1])?);
+            Command::Push { table, value } => {
+                let (table, value) = (scope.table(table)?, scope.operand(value)?);
                 self.emit(Action::Store { table, index: Value::Variable(table), value });
-                Action::Assign(table, Sum::of(Value::Variable(table)).plus(ONE, 1))
+                increase(table, 1)
             }
-            Command::Pop => {
-                let (table, result) = (scope.table(words[0])?, scope.variable(words[1])?);
-                self.emit(Action::Assign(table, Sum::of(Value::Variable(table)).minus(ONE)));
+            Command::Pop { table, result } => {
+                let (table, result) = (scope.table(table)?, scope.variable(result)?);
+                self.emit(increase(table, 1_u64.wrapping_neg()));
                 Action::Load { table, index: Value::Variable(table), result }
             }
-            Command::CopySize => {
-                let size = Value::Variable(scope.table(words[0])?);
-                Action::Assign(scope.variable(words[1])?, Sum::of(size))
+            Command::CopySize { table, result } => {
+                let size = Value::Variable(scope.table(table)?);
+                Action::Assign(scope.variable(result)?, Sum::of(size))
             }
-            Command::ClearStack => Action::Assign(scope.table(words[0])?, Sum::default()),
-            Command::Read | Command::Print => return self.transfer(command, words),
-            Command::Msg => self.message(words[0]),
+            Command::ClearStack { table } => Action::Assign(scope.table(table)?, Sum::default()),
+            Command::Read | Command::Print => {
+                return self.transfer(arguments, matches!(command, Command::Read));
+            }
+            Command::Msg { text } => self.message(text),
             Command::Character(byte) => Action::Text(Arc::new(vec![byte])),
             Command::Line => Action::Text(Arc::new(self.line_end.to_vec())),
-            Command::MsgClear => {
-                let count = scope.count(words[0])?;
-                self.grow(count / 5, words[0].span)?;
-                Action::Text(Arc::new([8, b' ', 8].map(|byte| vec![byte; count as usize]).concat()))
+            Command::MsgClear { count } => {
+                let length = scope.count(count)?;
+                self.grow(length / 5, count.span)?;
+                Action::Text(Arc::new([8, b' ', 8].map(|byte| vec![byte; length as usize]).concat()))
             }
-            Command::Brainfuck => Action::Inline(words[0].span),
-            Command::MoveTo => Action::Shift(scope.place(words[0])?),
-            Command::ReturnFrom => Action::Shift(-scope.place(words[0])?),
+            Command::Brainfuck { code } => Action::Inline(code.span),
+            Command::MoveTo { place } => Action::Shift(scope.place(place)?),
+            Command::ReturnFrom { place } => Action::Shift(-scope.place(place)?),
         };
         self.emit(action);
         Ok(())
     }
 
-    fn arithmetic(&mut self, command: Command, words: &[Word]) -> Result<Action, Problem> {
-        let (left, right) = (self.scope.operand(words[0])?, self.scope.operand(words[1])?);
-        let result = self.scope.variable(words[2])?;
-        Ok(match command {
-            Command::Add => Action::Assign(result, Sum::of(left).plus(right, 1)),
-            Command::Sub => Action::Assign(result, Sum::of(left).minus(right)),
-            Command::Multi => Action::Multiply { left, right, result },
-            Command::Comp => Action::Compare {
+    fn arithmetic(
+        &mut self,
+        operator: Operator,
+        operands: [Word; 2],
+        result: Word,
+    ) -> Result<Action, Problem> {
+        let (left, right) = (self.scope.operand(operands[0])?, self.scope.operand(operands[1])?);
+        let result = self.scope.variable(result)?;
+        Ok(match operator {
+            Operator::Add => Action::Assign(result, Sum::of(left).plus(right, 1)),
+            Operator::Sub => Action::Assign(result, Sum::of(left).minus(right)),
+            Operator::Multi => Action::Multiply { left, right, result },
+            Operator::Comp => Action::Compare {
                 left,
                 right,
                 results: vec![(result, Outcomes { greater: 0, equal: 1, less: 2 })],
             },
-            _ => {
+            Operator::Div | Operator::Mod => {
                 if right == Value::Constant(0) {
                     let help = "this never ends unless the dividend is 0 too";
-                    self.add(Problem::warning(words[1].span, "division by zero", help));
+                    self.add(Problem::warning(operands[1].span, "division by zero", help));
                 }
                 let (quotient, remainder) =
-                    if command == Command::Div { (Some(result), None) } else { (None, Some(result)) };
+                    if operator == Operator::Div { (Some(result), None) } else { (None, Some(result)) };
                 Action::Divide(Division {
                     dividend: left,
                     divisor: right,
@@ -132,10 +135,10 @@ impl Expander<'_, '_> {
     }
 
     /// The hundreds are written last, so their variable is free to carry the running quotient.
-    fn byte_to_ascii(&mut self, words: &[Word]) -> Result<(), Problem> {
-        let number = self.scope.operand(words[0])?;
-        let (hundreds, tens) = (self.scope.variable(words[1])?, self.scope.variable(words[2])?);
-        let ones = Some(self.scope.variable(words[3])?).filter(|ones| ![hundreds, tens].contains(ones));
+    fn byte_to_ascii(&mut self, number: Word, [hundreds, tens, ones]: [Word; 3]) -> Result<(), Problem> {
+        let number = self.scope.operand(number)?;
+        let (hundreds, tens) = (self.scope.variable(hundreds)?, self.scope.variable(tens)?);
+        let ones = Some(self.scope.variable(ones)?).filter(|ones| ![hundreds, tens].contains(ones));
         let tens = Some(tens).filter(|&tens| tens != hundreds);
         for (dividend, remainder) in [(number, ones), (Value::Variable(hundreds), tens)] {
             let (divisor, quotient) = (Value::Constant(10), Some(hundreds));
@@ -148,26 +151,26 @@ impl Expander<'_, '_> {
             }));
         }
         for digit in [ones, tens, Some(hundreds)].into_iter().flatten() {
-            self.increase(digit, DIGIT_ZERO);
+            self.emit(increase(digit, DIGIT_ZERO));
         }
         Ok(())
     }
 
-    fn element(&mut self, words: &[Word]) -> Result<(Variable, Value), Problem> {
-        let (table, index) = (self.scope.table(words[0])?, self.scope.operand(words[1])?);
+    fn element(&mut self, table: Word, index_word: Word) -> Result<(Variable, Value), Problem> {
+        let (table, index) = (self.scope.table(table)?, self.scope.operand(index_word)?);
         if let Value::Constant(index) = index {
-            self.note_literal_index(table, index, words[1].span);
+            self.note_literal_index(table, index, index_word.span);
         }
         Ok((table, index))
     }
 
-    fn transfer(&mut self, command: Command, words: &[Word]) -> Result<(), Problem> {
+    fn transfer(&mut self, words: &[Word], is_reading: bool) -> Result<(), Problem> {
         for &word in words {
             let variable = self.scope.variable(word)?;
-            if command == Command::Read {
+            if is_reading {
                 self.emit(Action::Read(variable));
             }
-            if command == Command::Print || self.echo {
+            if !is_reading || self.echo {
                 self.emit(Action::Print(variable));
             }
         }

@@ -3,6 +3,7 @@
 //! Lines take effect in order, and a call pastes its block's lines in. Expansion ends because each
 //! call is measured first, which finds recursion and explosive growth.
 
+mod ast;
 mod blocks;
 mod commands;
 mod lint;
@@ -11,14 +12,14 @@ mod scope;
 
 use std::rc::Rc;
 
-use super::{Expansion, Request, Word, arguments, too_many_statements};
+use super::{Expansion, Nesting, Request, Word, arguments, too_many_statements};
 use crate::bf::{Alias, FrameId, Origin};
 use crate::codegen::Routine;
 use crate::diagnostic::{Problem, Report, did_you_mean, quoted};
 use crate::limits;
 use crate::source::Span;
+use ast::{Instruction, Line, Statement};
 use blocks::{Block, Blocks};
-use parse::{Command, Instruction, Kind, Line};
 use scope::{Meaning, Scope};
 
 struct Expander<'a, 'r> {
@@ -59,10 +60,7 @@ pub fn expand(request: Request, report: &mut Report) -> Expansion {
         lints: lint::Lints::default(),
     };
     for (base, text) in request.source.lines() {
-        let Some((line, problem)) = parse::line(base, text) else { continue };
-        if let Some(problem) = problem {
-            expander.report.add(problem);
-        }
+        let Some(line) = parse::line(base, text, expander.report) else { continue };
         expander.origin.frame = 0;
         expander.top_level(line).unwrap_or_else(|problem| expander.report.add(problem));
         if base < request.from {
@@ -92,8 +90,9 @@ impl<'a> Expander<'a, '_> {
     }
 
     fn top_level(&mut self, line: Line<'a>) -> Result<(), Problem> {
-        match (line.kind, &mut self.defining) {
-            (Kind::Instruction(Instruction::Block), Some(outer)) => {
+        match (&line.statement, &mut self.defining) {
+            (Statement::Comment, _) => Ok(()),
+            (Statement::Block, Some(outer)) => {
                 let problem = Problem::error(
                     line.head.span,
                     "a block cannot be defined inside another",
@@ -101,10 +100,11 @@ impl<'a> Expander<'a, '_> {
                 );
                 Err(problem.note(outer.name.span, "this block is still open"))
             }
-            (Kind::Instruction(Instruction::Block), None) => {
+            (Statement::Block, None) => {
                 let (name, ghosts) = line.arguments.split_first().unwrap_or((&line.head, &[]));
                 self.defining = Some(Block { name: *name, ghosts: ghosts.to_vec(), lines: Vec::new() });
-                if !line.malformed && parse::keywords().any(|keyword| keyword.eq_ignore_ascii_case(name.text))
+                if !line.arguments.is_empty()
+                    && parse::keywords().any(|keyword| keyword.eq_ignore_ascii_case(name.text))
                 {
                     let message =
                         format!("{} is a command, so this block can never be called", quoted(name.text));
@@ -112,7 +112,7 @@ impl<'a> Expander<'a, '_> {
                 }
                 Ok(())
             }
-            (Kind::Instruction(Instruction::EndBlock), defining) => {
+            (Statement::EndBlock, defining) => {
                 let stray = || Problem::error(line.head.span, "this `#endblock` closes nothing", "remove it");
                 self.blocks.define(defining.take().ok_or_else(stray)?);
                 Ok(())
@@ -153,16 +153,22 @@ impl<'a> Expander<'a, '_> {
     /// Carries out one line. For a call, gives the block to paste, its first line and its frame.
     fn line(&mut self, line: &Line<'a>) -> Option<(Rc<Block<'a>>, usize, FrameId)> {
         self.origin.offset = line.head.span.start;
-        let outcome = match line.kind {
-            Kind::Command(command) => {
-                self.match_structure(command, line).and_then(|()| self.command(command, line))
-            }
-            Kind::Instruction(_) if line.malformed => Ok(()),
-            Kind::Instruction(instruction) => self.instruction(instruction, &line.arguments),
-            Kind::Call => return self.enter(line).map_err(|problem| self.add(problem)).ok(),
-        };
-        outcome.unwrap_or_else(|problem| self.add(problem));
+        if let Statement::Call = line.statement {
+            return self.enter(line).map_err(|problem| self.add(problem)).ok();
+        }
+        if let Err(problem) = self.statement(line) {
+            self.add(problem);
+        }
         None
+    }
+
+    fn statement(&mut self, line: &Line<'a>) -> Result<(), Problem> {
+        self.match_structure(line)?;
+        match line.statement {
+            Statement::Command(command) => self.command(command, &line.arguments),
+            Statement::Instruction(instruction) => self.instruction(instruction, &line.arguments),
+            _ => Ok(()),
+        }
     }
 
     fn enter(&mut self, line: &Line<'a>) -> Result<(Rc<Block<'a>>, usize, FrameId), Problem> {
@@ -192,16 +198,14 @@ impl<'a> Expander<'a, '_> {
         Ok((block, 0, frame))
     }
 
-    fn match_structure(&mut self, command: Command, line: &Line<'a>) -> Result<(), Problem> {
-        match command {
-            Command::IfEq | Command::IfNotEq | Command::UnEq if self.open.len() == limits::NESTING => {
+    fn match_structure(&mut self, line: &Line<'a>) -> Result<(), Problem> {
+        match line.statement.nesting() {
+            Nesting::Opens if self.open.len() == limits::NESTING => {
                 self.past_a_limit = true;
                 return Err(Problem::nested_too_deeply(line.head.span));
             }
-            Command::IfEq | Command::IfNotEq | Command::UnEq => {
-                self.open.push((line.head, self.origin.frame))
-            }
-            Command::End if self.open.pop().is_none() => {
+            Nesting::Opens => self.open.push((line.head, self.origin.frame)),
+            Nesting::Closes if self.open.pop().is_none() => {
                 let help = "remove it, or open a structure with `ifeq`, `ifnoteq` or `uneq`";
                 return Err(Problem::error(line.head.span, "this `end` closes nothing", help));
             }
@@ -217,37 +221,32 @@ impl<'a> Expander<'a, '_> {
                     self.scope.declare(name, None).unwrap_or_else(|problem| self.add(problem));
                 }
             }
-            Instruction::Table => {
-                let size = self.scope.count(arguments[1]);
-                self.scope.declare(arguments[0], Some(*size.as_ref().unwrap_or(&0)))?;
+            Instruction::Table { name, size } => {
+                let size = self.scope.count(size);
+                self.scope.declare(name, Some(*size.as_ref().unwrap_or(&0)))?;
                 size?;
             }
-            Instruction::Custom => {
-                let cells = self.scope.count(arguments[0])?;
-                self.scope.reserve(cells, arguments[0].span)?;
+            Instruction::Custom { cells } => {
+                let count = self.scope.count(cells)?;
+                self.scope.reserve(count, cells.span)?;
             }
             Instruction::ByteCells => self.routine.bytes = true,
             Instruction::Echo => self.echo = true,
-            Instruction::LineBreaks => {
+            Instruction::LineBreaks { width } => {
                 self.routine.line_width =
-                    usize::try_from(self.scope.count(arguments[0])?).ok().filter(|&width| width > 0);
+                    usize::try_from(self.scope.count(width)?).ok().filter(|&width| width > 0);
             }
-            Instruction::LineMode => {
-                self.line_end = match arguments[0].text.to_lowercase().as_str() {
+            Instruction::LineMode { mode } => {
+                self.line_end = match mode.text.to_lowercase().as_str() {
                     "linux" => b"\n",
                     "dos" => b"\r\n",
                     "mac" => b"\r",
                     _ => {
-                        let message = format!("unknown line mode {}", quoted(arguments[0].text));
-                        return Err(Problem::error(
-                            arguments[0].span,
-                            message,
-                            "the modes are LINUX, DOS and MAC",
-                        ));
+                        let message = format!("unknown line mode {}", quoted(mode.text));
+                        return Err(Problem::error(mode.span, message, "the modes are LINUX, DOS and MAC"));
                     }
                 }
             }
-            Instruction::Block | Instruction::EndBlock => unreachable!("these never get past the top level"),
         }
         Ok(())
     }

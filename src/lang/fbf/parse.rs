@@ -1,177 +1,200 @@
-//! A line of FBF in, its command and arguments out, with their number checked.
+//! A line of FBF in, its AST out.
 
-use crate::diagnostic::{Problem, quoted};
-use crate::lang::{Word, arguments, one_by_one, tokens};
+use super::ast::{Command, Instruction, Line, Operator, Statement, Structure};
+use crate::diagnostic::{Problem, Report, quoted};
+use crate::lang::{BLANKS, Nesting, Word, arguments, one_by_one, tokens};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammars/fbf.pest"]
 struct Grammar;
 
-/// A direction to the compiler.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Instruction {
-    Block,
-    ByteCells,
-    Custom,
-    Dim,
-    Echo,
-    EndBlock,
-    LineBreaks,
-    LineMode,
-    Table,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Command {
-    Add,
-    AsciiToByte,
-    Brainfuck,
-    ByteToAscii,
-    /// `BELL`, `SPACE` and `TAB`.
-    Character(u8),
-    ClearStack,
-    Comp,
-    Copy,
-    CopySize,
-    Dec,
-    Div,
-    End,
-    IfEq,
-    IfNotEq,
-    Inc,
-    Line,
-    Mod,
-    MoveTo,
-    Msg,
-    MsgClear,
-    Multi,
-    Pop,
-    Print,
-    Push,
-    Read,
-    ReadTable,
-    ReturnFrom,
-    Set,
-    Sub,
-    UnEq,
-    WriteTable,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
-    Instruction(Instruction),
-    Command(Command),
-    /// Any other first word.
-    Call,
-}
-
-pub struct Line<'a> {
-    pub kind: Kind,
-    pub head: Word<'a>,
-    /// For `MSG` and `BRAINFUCK`, the rest of the line as one.
-    pub arguments: Vec<Word<'a>>,
-    /// The number of arguments is wrong. Such a line still opens or closes its structure.
-    pub malformed: bool,
-}
-
-/// How each is written. `...` stands for any number of further arguments.
-const INSTRUCTIONS: [(&str, Instruction); 9] = [
-    ("#block NAME ...", Instruction::Block),
-    ("#bytecells", Instruction::ByteCells),
-    ("#custom CELLS", Instruction::Custom),
-    ("#dim NAME ...", Instruction::Dim),
-    ("#echo", Instruction::Echo),
-    ("#endblock", Instruction::EndBlock),
-    ("#linebreaks WIDTH", Instruction::LineBreaks),
-    ("#linemode MODE", Instruction::LineMode),
-    ("#table NAME SIZE", Instruction::Table),
+/// How each statement is written, for errors to show. `...` stands for any number of further arguments.
+const FORMS: [&str; 44] = [
+    "add A B RESULT",
+    "ascii2byte HUNDREDS TENS ONES RESULT",
+    "beep",
+    "bell",
+    "brainfuck CODE",
+    "byte2ascii NUMBER HUNDREDS TENS ONES",
+    "clearstack TABLE",
+    "comp A B RESULT",
+    "copy FROM TO",
+    "copysize TABLE RESULT",
+    "dec VARIABLE VALUE",
+    "div A B RESULT",
+    "end",
+    "ifeq VARIABLE B",
+    "ifnoteq VARIABLE B",
+    "inc VARIABLE VALUE",
+    "line",
+    "mod A B RESULT",
+    "movefrom PLACE",
+    "moveto PLACE",
+    "msg TEXT",
+    "msgclear COUNT",
+    "multi A B RESULT",
+    "pop TABLE RESULT",
+    "print VARIABLE ...",
+    "push TABLE A",
+    "read VARIABLE ...",
+    "returnfrom PLACE",
+    "rtable TABLE INDEX RESULT",
+    "set VARIABLE VALUE",
+    "space",
+    "sub A B RESULT",
+    "tab",
+    "uneq VARIABLE B",
+    "wtable TABLE INDEX A",
+    "#block NAME ...",
+    "#bytecells",
+    "#custom CELLS",
+    "#dim NAME ...",
+    "#echo",
+    "#endblock",
+    "#linebreaks WIDTH",
+    "#linemode MODE",
+    "#table NAME SIZE",
 ];
 
-const COMMANDS: [(&str, Command); 35] = [
-    ("add A B RESULT", Command::Add),
-    ("ascii2byte HUNDREDS TENS ONES RESULT", Command::AsciiToByte),
-    ("beep", Command::Character(7)),
-    ("bell", Command::Character(7)),
-    ("brainfuck CODE", Command::Brainfuck),
-    ("byte2ascii NUMBER HUNDREDS TENS ONES", Command::ByteToAscii),
-    ("clearstack TABLE", Command::ClearStack),
-    ("comp A B RESULT", Command::Comp),
-    ("copy FROM TO", Command::Copy),
-    ("copysize TABLE RESULT", Command::CopySize),
-    ("dec VARIABLE VALUE", Command::Dec),
-    ("div A B RESULT", Command::Div),
-    ("end", Command::End),
-    ("ifeq VARIABLE B", Command::IfEq),
-    ("ifnoteq VARIABLE B", Command::IfNotEq),
-    ("inc VARIABLE VALUE", Command::Inc),
-    ("line", Command::Line),
-    ("mod A B RESULT", Command::Mod),
-    ("movefrom PLACE", Command::ReturnFrom),
-    ("moveto PLACE", Command::MoveTo),
-    ("msg TEXT", Command::Msg),
-    ("msgclear COUNT", Command::MsgClear),
-    ("multi A B RESULT", Command::Multi),
-    ("pop TABLE RESULT", Command::Pop),
-    ("print VARIABLE ...", Command::Print),
-    ("push TABLE A", Command::Push),
-    ("read VARIABLE ...", Command::Read),
-    ("returnfrom PLACE", Command::ReturnFrom),
-    ("rtable TABLE INDEX RESULT", Command::ReadTable),
-    ("set VARIABLE VALUE", Command::Set),
-    ("space", Command::Character(b' ')),
-    ("sub A B RESULT", Command::Sub),
-    ("tab", Command::Character(b'\t')),
-    ("uneq VARIABLE B", Command::UnEq),
-    ("wtable TABLE INDEX A", Command::WriteTable),
-];
-
-fn forms() -> impl Iterator<Item = (&'static str, Kind)> {
-    let instructions =
-        INSTRUCTIONS.into_iter().map(|(form, instruction)| (form, Kind::Instruction(instruction)));
-    COMMANDS.into_iter().map(|(form, command)| (form, Kind::Command(command))).chain(instructions)
+fn keyword(form: &str) -> &str {
+    form.split(' ').next().unwrap_or(form)
 }
 
 pub fn keywords<'a>() -> impl Iterator<Item = &'a str> {
-    forms().filter_map(|(form, _)| form.split(' ').next())
+    FORMS.into_iter().map(keyword)
 }
 
-fn form_of(head: &str) -> Option<(&'static str, Kind)> {
-    forms().find(|(form, _)| {
-        let ends_there = form.as_bytes().get(head.len()).is_none_or(|&next| next == b' ');
-        ends_there && form.get(..head.len()).is_some_and(|keyword| keyword.eq_ignore_ascii_case(head))
+/// `None` for a blank line.
+pub fn line<'a>(base: usize, text: &'a str, report: &mut Report) -> Option<Line<'a>> {
+    let pair = tokens::<Grammar, _>(Rule::line, text.trim_end_matches(BLANKS)).next()?;
+    let (rule, whole) = (pair.as_rule(), Word::of(&pair, base));
+    if rule == Rule::comment {
+        return Some(Line { head: whole, arguments: Vec::new(), statement: Statement::Comment });
+    }
+    let mut parts = pair.into_inner();
+    let head = if rule == Rule::other { Word::of(&parts.next()?, base) } else { whole.first_word() };
+    let mut arguments = Vec::with_capacity(parts.len());
+    for part in parts {
+        let word = Word::of(&part, base);
+        if part.as_rule() == Rule::list {
+            arguments.extend(one_by_one::<Grammar, _>(Rule::next_word, word).map(|(_, word)| word));
+        } else {
+            arguments.push(word);
+        }
+    }
+    let statement = statement(rule, &arguments).unwrap_or_else(|| other(head, &arguments, report));
+    Some(Line { head, arguments, statement })
+}
+
+/// `None` for the catch-all rule.
+fn statement<'a>(rule: Rule, arguments: &[Word<'a>]) -> Option<Statement<'a>> {
+    Some(Statement::Instruction(match (rule, arguments) {
+        (Rule::block, _) => return Some(Statement::Block),
+        (Rule::endblock, _) => return Some(Statement::EndBlock),
+        (Rule::dim, _) => Instruction::Dim,
+        (Rule::table, &[name, size]) => Instruction::Table { name, size },
+        (Rule::custom, &[cells]) => Instruction::Custom { cells },
+        (Rule::bytecells, _) => Instruction::ByteCells,
+        (Rule::echo, _) => Instruction::Echo,
+        (Rule::linebreaks, &[width]) => Instruction::LineBreaks { width },
+        (Rule::linemode, &[mode]) => Instruction::LineMode { mode },
+        _ => return command(rule, arguments).map(Statement::Command),
+    }))
+}
+
+fn command<'a>(rule: Rule, arguments: &[Word<'a>]) -> Option<Command<'a>> {
+    let open = |structure, variable, operand| Command::Open { structure, variable, operand };
+    let arithmetic = |operator, left, right, result| Command::Arithmetic { operator, left, right, result };
+    Some(match (rule, arguments) {
+        (Rule::set, &[variable, value]) => Command::Set { variable, value },
+        (Rule::inc, &[variable, amount]) => Command::Inc { variable, amount },
+        (Rule::dec, &[variable, amount]) => Command::Dec { variable, amount },
+        (Rule::copy, &[from, to]) => Command::Copy { from, to },
+        (Rule::ifeq, &[a, b]) => open(Structure::IfEqual, a, b),
+        (Rule::ifnoteq, &[a, b]) => open(Structure::IfUnequal, a, b),
+        (Rule::uneq, &[a, b]) => open(Structure::Until, a, b),
+        (Rule::end, _) => Command::End,
+        (Rule::add, &[a, b, result]) => arithmetic(Operator::Add, a, b, result),
+        (Rule::sub, &[a, b, result]) => arithmetic(Operator::Sub, a, b, result),
+        (Rule::multi, &[a, b, result]) => arithmetic(Operator::Multi, a, b, result),
+        (Rule::div, &[a, b, result]) => arithmetic(Operator::Div, a, b, result),
+        (Rule::r#mod, &[a, b, result]) => arithmetic(Operator::Mod, a, b, result),
+        (Rule::comp, &[a, b, result]) => arithmetic(Operator::Comp, a, b, result),
+        (Rule::ascii2byte, &[a, b, c, result]) => Command::AsciiToByte { digits: [a, b, c], result },
+        (Rule::byte2ascii, &[number, a, b, c]) => Command::ByteToAscii { number, digits: [a, b, c] },
+        (Rule::read, _) => Command::Read,
+        (Rule::print, _) => Command::Print,
+        (Rule::msg, &[text]) => Command::Msg { text },
+        (Rule::msgclear, &[count]) => Command::MsgClear { count },
+        (Rule::newline, _) => Command::Line,
+        (Rule::space, _) => Command::Character(b' '),
+        (Rule::tab, _) => Command::Character(b'\t'),
+        (Rule::bell, _) => Command::Character(7),
+        (Rule::rtable, &[table, index, result]) => Command::ReadTable { table, index, result },
+        (Rule::wtable, &[table, index, value]) => Command::WriteTable { table, index, value },
+        (Rule::push, &[table, value]) => Command::Push { table, value },
+        (Rule::pop, &[table, result]) => Command::Pop { table, result },
+        (Rule::copysize, &[table, result]) => Command::CopySize { table, result },
+        (Rule::clearstack, &[table]) => Command::ClearStack { table },
+        (Rule::brainfuck, &[code]) => Command::Brainfuck { code },
+        (Rule::moveto, &[place]) => Command::MoveTo { place },
+        (Rule::returnfrom, &[place]) => Command::ReturnFrom { place },
+        _ => return None,
     })
 }
 
-/// `None` for a line without a command.
-pub fn line(base: usize, text: &str) -> Option<(Line<'_>, Option<Problem>)> {
-    let text = text.trim_end_matches([' ', '\t', '\x0b', '\x0c']);
-    let pair = tokens::<Grammar, _>(Rule::line_start, text).next()?;
-    let (rule, first, end) = (pair.as_rule(), Word::of(&pair, base), pair.as_span().end());
-    let (head, arguments): (_, Vec<_>) = if rule == Rule::word {
-        (
-            first,
-            one_by_one::<Grammar, _>(Rule::argument, &text[end..], base + end)
-                .map(|(_, word)| word)
-                .collect(),
-        )
-    } else {
-        let keyword = if rule == Rule::message { "msg" } else { "brainfuck" };
-        let head = Word::new(&first.text[..keyword.len()], first.span.start as usize);
-        (head, pair.into_inner().map(|rest| Word::of(&rest, base)).collect())
+/// A line that fits no rule is a call, unless it starts with a keyword.
+fn other<'a>(head: Word, given: &[Word], report: &mut Report) -> Statement<'a> {
+    let Some(form) = FORMS.into_iter().find(|form| keyword(form).eq_ignore_ascii_case(head.text)) else {
+        return Statement::Call;
     };
-    let (kind, problem) =
-        form_of(head.text).map_or((Kind::Call, None), |(form, kind)| (kind, count(form, head, &arguments)));
-    Some((Line { kind, head, arguments, malformed: problem.is_some() }, problem))
-}
-
-fn count(form: &str, head: Word, given: &[Word]) -> Option<Problem> {
     let open_ended = form.ends_with("...");
     let expected = form.split(' ').count() - 1 - usize::from(open_ended);
-    if given.len() == expected || (open_ended && given.len() > expected) {
-        return None;
-    }
     let at_least = if open_ended { "at least " } else { "" };
     let message =
         format!("{} takes {at_least}{}, not {}", quoted(head.text), arguments(expected), given.len());
-    Some(Problem::error(given.get(expected).unwrap_or(&head).span, message, format!("write `{form}`")))
+    report.add(Problem::error(given.get(expected).unwrap_or(&head).span, message, format!("write `{form}`")));
+    // It still opens or closes what it was meant to, so that one mistake is not reported twice.
+    match keyword(form) {
+        "#block" => Statement::Block,
+        "#endblock" => Statement::EndBlock,
+        "ifeq" | "ifnoteq" | "uneq" => Statement::Mistake(Nesting::Opens),
+        "end" => Statement::Mistake(Nesting::Closes),
+        _ => Statement::Mistake(Nesting::Neither),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_forms_that_errors_show_are_the_grammar_s() {
+        for form in FORMS {
+            let mut report = Report::default();
+            let text = form.to_uppercase();
+            let parsed = line(0, &text, &mut report).unwrap();
+            assert!(!report.failed() && !matches!(parsed.statement, Statement::Call), "{form}");
+            assert_eq!(parsed.arguments.len(), form.split(' ').count() - 1);
+
+            line(0, &format!("{form} extra"), &mut report);
+            assert_eq!(
+                report.failed(),
+                !["...", "TEXT", "CODE"].iter().any(|end| form.ends_with(end)),
+                "{form}"
+            );
+        }
+    }
+
+    #[test]
+    fn comments_and_mistakes_are_kept() {
+        let mut report = Report::default();
+        let comment = line(5, "  REM why ", &mut report).unwrap();
+        assert!(matches!(comment.statement, Statement::Comment));
+        assert_eq!((comment.head.text, comment.head.span.start), ("REM why", 7));
+
+        let mistake = line(0, "uneq a ' ' c", &mut report).unwrap();
+        assert!(matches!(mistake.statement, Statement::Mistake(Nesting::Opens)));
+        assert_eq!(mistake.arguments.iter().map(|word| word.text).collect::<Vec<_>>(), ["a", "' '", "c"]);
+    }
 }
