@@ -14,6 +14,8 @@ mod expr;
 mod locals;
 mod memory;
 mod print;
+#[cfg(test)]
+mod properties;
 mod rewrite;
 pub mod schedule;
 mod verify;

@@ -125,3 +125,99 @@ impl Facts {
         self
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashMap;
+
+    use proptest::collection::vec;
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::ir::{Assignments, Exprs, Inst};
+    use crate::options::CellBits;
+    use crate::testing::seeded;
+
+    /// Enough cells that the lists of facts and of effects overflow.
+    const REACH: Offset = 90;
+
+    #[derive(Clone, Debug)]
+    enum Change {
+        Store(Offset, u64),
+        /// Of a value that the facts are not told.
+        Read(Offset, u64),
+        Move(Offset),
+    }
+
+    #[derive(Clone, Default)]
+    struct Tape(HashMap<Offset, u64>);
+
+    fn changes(most: usize) -> impl Strategy<Value = Vec<Change>> {
+        let cells = || prop_oneof![-3..3, -REACH..REACH];
+        let change = prop_oneof![
+            20 => (cells(), 0..3_u64).prop_map(|(cell, value)| Change::Store(cell, value)),
+            5 => (cells(), 0..3_u64).prop_map(|(cell, value)| Change::Read(cell, value)),
+            1 => (-3..3).prop_map(Change::Move),
+        ];
+        prop_oneof![vec(change.clone(), 0..5), vec(change, 0..most)]
+    }
+
+    fn follow(changes: &[Change], mut facts: Facts, mut tape: Tape, exprs: &mut Exprs) -> (Facts, Tape) {
+        for change in changes {
+            match *change {
+                Change::Store(cell, value) | Change::Read(cell, value) => {
+                    facts.set(cell, matches!(change, Change::Store(..)).then(|| exprs.constant(value)));
+                    tape.0.insert(cell, value);
+                }
+                Change::Move(distance) => {
+                    facts.shift(distance);
+                    tape.0 = tape.0.into_iter().map(|(cell, value)| (cell - distance, value)).collect();
+                }
+            }
+        }
+        (facts, tape)
+    }
+
+    #[track_caller]
+    fn assert_true_of(facts: &Facts, tape: &Tape, exprs: &Exprs) {
+        for cell in -2 * REACH..2 * REACH {
+            if let Some(constant) = facts.get(cell) {
+                assert_eq!(
+                    exprs.as_constant(constant),
+                    Some(*tape.0.get(&cell).unwrap_or(&0)),
+                    "cell {cell}"
+                );
+            }
+        }
+    }
+
+    proptest! {
+        #![proptest_config(seeded(1000))]
+
+        #[test]
+        fn what_is_known_is_true(start in changes(150), one in changes(150), other in changes(150)) {
+            let exprs = &mut Exprs::new(CellBits::B8);
+            let (facts, tape) = follow(&start, Facts::at_start(Extent::Open), Tape::default(), exprs);
+            assert_true_of(&facts, &tape, exprs);
+            if let Some(&Change::Store(cell, value)) = start.last() {
+                prop_assert_eq!(facts.get(cell), Some(exprs.constant(value)));
+            }
+
+            let [one_end, other_end] = [&one, &other].map(|path| follow(path, facts.clone(), tape.clone(), exprs));
+            let met = one_end.0.meet(&other_end.0);
+            assert_true_of(&met, &one_end.1, exprs);
+            assert_true_of(&met, &other_end.1, exprs);
+
+            let body: Vec<_> = one.iter().map(|change| match *change {
+                Change::Store(cell, value) => Inst::Assign(Assignments::one(cell, exprs.constant(value))),
+                Change::Read(cell, _) => Inst::Input(cell),
+                Change::Move(distance) => Inst::Move(distance),
+            }).collect();
+            let (throughout, mut tape) = (facts.through_loop(&Effects::of(&body, exprs)), tape);
+            for _pass in 0..3 {
+                assert_true_of(&throughout, &tape, exprs);
+                tape = follow(&one, Facts::default(), tape, exprs).1;
+            }
+        }
+    }
+}

@@ -12,6 +12,8 @@ mod assembler;
 mod control;
 mod effects;
 mod locals;
+#[cfg(test)]
+mod properties;
 mod registers;
 mod scans;
 mod stubs;
