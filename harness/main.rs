@@ -6,6 +6,7 @@ mod bench;
 mod bless;
 mod case;
 mod fuzz;
+mod growth;
 mod process;
 mod reduce;
 mod report;
@@ -46,6 +47,8 @@ enum Command {
     Bless(bless::Bless),
     /// Time backends and peers in turn, checking their output
     Bench(bench::Bench),
+    /// Measure how compile time and memory grow with a program's size
+    Growth(growth::Growth),
     /// Compare the backends on generated programs
     Fuzz(fuzz::Fuzz),
     /// Shrink a failing case, and save the result as a case
@@ -101,6 +104,7 @@ fn main() -> ExitCode {
         Command::Run(args) => args.run(),
         Command::Bless(args) => args.run(),
         Command::Bench(args) => args.run(),
+        Command::Growth(args) => args.run(),
         Command::Fuzz(args) => args.run(),
         Command::Reduce(args) => args.run(),
     });

@@ -118,7 +118,7 @@ pub struct Plan {
 }
 
 pub struct Runner {
-    bfx: PathBuf,
+    pub bfx: PathBuf,
     pub timeout: Duration,
     scratch: TempDir,
 }

@@ -171,3 +171,11 @@ fn fuzzing_finds_the_programs_of_a_batch_that_go_wrong() {
             .prints("FAIL fuzz-failures/");
     }
 }
+
+#[test]
+fn every_shape_of_the_growth_benchmark_compiles() {
+    let growth = "growth --scale 0.001 --runs 1 --command check,run,c";
+    let ran = Folder::new().harness(growth).exits(0).prints("At worst");
+    assert!(ran.out.lines().count() > 100, "{}", ran.out);
+    Folder::new().harness(&format!("{growth} --filter ferry --bfx false")).exits(1).prints("FAILED");
+}
