@@ -229,3 +229,20 @@ fn c_has_no_function_that_nothing_calls() {
         bfx(&format!("transpile --to c -e '{}.{}'", "[>,".repeat(200), "]".repeat(200)), "").exits(0).out;
     assert!(text.contains("part0") && !text.contains("part1"), "{text}");
 }
+
+/// As plain Brainfuck each would walk past 2^28 cells, which is no reason to refuse it on other backends.
+#[test]
+fn distance_between_variables_costs_nothing() {
+    let far = format!("#table t 300000\n#dim x\nbrainfuck +-\nread x\n{}", "print x\n".repeat(500));
+    let many: String = (0..20_000).map(|n| format!("inp %v{n}\nadd %v{n} %v0 %v0\n")).collect();
+    for (name, text, expected) in
+        [("far.fbf", far, vec![b'!'; 500]), ("many.bfasm", many + "out %v0", vec![66])]
+    {
+        let folder = Folder::with(name, text);
+        for backend in ["auto", "interp"] {
+            assert_eq!(folder.bfx(&format!("run --backend {backend} {name}"), "!").exits(0).bytes, expected);
+        }
+        let c = folder.bfx(&format!("transpile --to c {name}"), "").exits(0).out;
+        assert!(!c.contains("p += "), "{name}");
+    }
+}
