@@ -168,6 +168,9 @@ pub struct Run {
     /// For testing: hand every loop from `auto` or `interp` to LLVM
     #[arg(long)]
     pub force_handover: bool,
+    /// Write /tmp/perf-PID.map, so that `perf` names the source's loops
+    #[arg(long, hide_short_help = true)]
+    pub perf_map: bool,
     #[command(flatten)]
     pub input: Input,
 }

@@ -23,7 +23,12 @@ pub fn run(args: &args::Run) -> Outcome {
             )));
         }
     };
-    let options = RunOptions { backend, max_steps: args.max_steps, force_handover: args.force_handover };
+    let options = RunOptions {
+        backend,
+        max_steps: args.max_steps,
+        force_handover: args.force_handover,
+        perf_map: args.perf_map,
+    };
     let program = args.input.compile()?;
     if backend == Backend::C {
         signals::clean_up_when_stopped()?;

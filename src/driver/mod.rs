@@ -51,6 +51,7 @@ pub struct RunOptions {
     pub max_steps: Option<u64>,
     /// For testing: `auto` and `interp` hand every loop to LLVM at its second pass.
     pub force_handover: bool,
+    pub(crate) perf_map: bool,
 }
 
 /// What a run took.
@@ -117,6 +118,9 @@ impl Program {
         if options.force_handover && !cfg!(feature = "llvm") {
             return Err(no_llvm());
         }
+        if options.perf_map && !(cfg!(has_jit) && [Backend::Auto, Backend::Jit].contains(&backend)) {
+            return Err(Error::Unavailable("only the JIT writes a map for perf".to_owned()));
+        }
         let mut tiers = None;
         if backend == Backend::Auto || (backend == Backend::Interp && options.force_handover) {
             tiers = Tiers::new(machine, options.force_handover, streams.standard);
@@ -132,7 +136,14 @@ impl Program {
             }
             #[cfg(has_jit)]
             Backend::Auto | Backend::Jit => {
-                native::jit::run(self.on_demand()?, machine, tiers.as_mut(), streams)?
+                let name_loop = |offset| {
+                    let line = self.source.line_of(offset);
+                    let byte = offset as usize - self.source.line_start(line) + 1;
+                    format!("{}:{line}:{byte}", self.source.name().escape_debug())
+                };
+                let perf_map =
+                    options.perf_map.then(|| native::jit::PerfMap::create(&name_loop)).transpose()?;
+                native::jit::run(self.on_demand()?, machine, tiers.as_mut(), perf_map, streams)?
             }
             #[cfg(not(has_jit))]
             Backend::Jit => return Err(no_jit()),

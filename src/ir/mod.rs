@@ -111,11 +111,17 @@ pub enum Side {
 pub struct Body {
     pub insts: Vec<Inst>,
     pub effects: Effects,
+    /// Where in the source its bracket is, unless a pass made it.
+    pub origin: Option<u32>,
 }
 
 impl Body {
     pub fn new(insts: Vec<Inst>, exprs: &Exprs) -> Box<Self> {
-        Box::new(Self { effects: Effects::of(&insts, exprs), insts })
+        Self::written_at(None, insts, exprs)
+    }
+
+    pub fn written_at(origin: Option<u32>, insts: Vec<Inst>, exprs: &Exprs) -> Box<Self> {
+        Box::new(Self { effects: Effects::of(&insts, exprs), insts, origin })
     }
 
     /// Must follow any change to the instructions that could show in the summary.

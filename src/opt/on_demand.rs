@@ -29,6 +29,11 @@ impl<'a> OnDemand<'a> {
         }
     }
 
+    /// Where in the source the loop is whose body a function is.
+    pub fn origin(&self, index: usize) -> Option<u32> {
+        self.regions.origin(index)
+    }
+
     /// A module of this one function: the first, or one that an earlier answer calls.
     pub fn function(&mut self, index: usize) -> Module {
         let mut module = Module {

@@ -15,10 +15,12 @@ const KNOWN_SCAN_STEPS: Offset = 32;
 struct Simplifier<'a> {
     exprs: &'a mut Exprs,
     level: OptLevel,
+    /// That of the loop or conditional in hand, which whatever replaces it takes on.
+    origin: Option<u32>,
 }
 
 pub fn run(insts: Vec<Inst>, exprs: &mut Exprs, facts: Facts, level: OptLevel) -> Vec<Inst> {
-    Simplifier { exprs, level }.block(insts, facts).0
+    Simplifier { exprs, level, origin: None }.block(insts, facts).0
 }
 
 impl Simplifier<'_> {
@@ -30,12 +32,23 @@ impl Simplifier<'_> {
         flow.finish(self.exprs)
     }
 
+    fn body(&self, insts: Vec<Inst>) -> Box<Body> {
+        Body::written_at(self.origin, insts, self.exprs)
+    }
+
     fn truth(&mut self, flow: &Flow, test: Expr) -> Option<bool> {
         let value = flow.resolve(test, self.exprs);
         self.exprs.truth(value)
     }
 
     fn inst(&mut self, flow: &mut Flow, inst: Inst) {
+        let outer = self.origin;
+        self.origin = inst.body().and_then(|body| body.origin).or(outer);
+        self.simplify(flow, inst);
+        self.origin = outer;
+    }
+
+    fn simplify(&mut self, flow: &mut Flow, inst: Inst) {
         match inst {
             Inst::Assign(assignments) => flow.assign(&assignments, self.exprs),
             Inst::Move(distance) => flow.travel(distance, self.exprs),
@@ -143,10 +156,10 @@ impl Simplifier<'_> {
         }
         if let [Inst::Check { .. }] = body[..] {
             let test = flow.resolve(test, self.exprs);
-            return flow.push_early(Inst::If { test, body: Body::new(body, self.exprs) });
+            return flow.push_early(Inst::If { test, body: self.body(body) });
         }
         let folded = flow.settle(test, self.exprs);
-        let body = Body::new(body, self.exprs);
+        let body = self.body(body);
         let moves = body.effects.moves;
         flow.push(Inst::If { test: folded, body }, self.exprs);
         if moves && self.level >= OptLevel::O3 {
@@ -170,7 +183,7 @@ impl Simplifier<'_> {
             return self.looped(flow, cell, body);
         }
         let (insts, after) = self.block(body.insts, throughout);
-        flow.push(Inst::Loop { test, body: Body::new(insts, self.exprs) }, self.exprs);
+        flow.push(Inst::Loop { test, body: self.body(insts) }, self.exprs);
         flow.facts = if entered == Some(true) { after } else { after.meet(&flow.facts) };
         if let Some((cell, constant)) = self.exprs.as_cell_plus(test) {
             flow.facts.set(cell, Some(self.exprs.constant(constant.wrapping_neg())));
@@ -215,7 +228,7 @@ impl Simplifier<'_> {
             && let Some(one_trip) = ferries::solve(cell, &insts, self.exprs)
         {
             flow.push(one_trip, self.exprs);
-            flow.push(Inst::Loop { test, body: Body::new(insts, self.exprs) }, self.exprs);
+            flow.push(Inst::Loop { test, body: self.body(insts) }, self.exprs);
             flow.facts = Facts::default();
             return flow.facts.set(cell, Some(Expr::ZERO));
         }
@@ -224,7 +237,7 @@ impl Simplifier<'_> {
             Replacement::Guarded => entered = false,
             Replacement::None => {}
         }
-        flow.push(Inst::Loop { test, body: Body::new(insts, self.exprs) }, self.exprs);
+        flow.push(Inst::Loop { test, body: self.body(insts) }, self.exprs);
         flow.facts = if entered { after } else { after.meet(&flow.facts) };
         flow.facts.set(cell, Some(Expr::ZERO));
     }
@@ -244,8 +257,7 @@ impl Simplifier<'_> {
             return Replacement::Whole;
         }
         // A closed form that applies leaves the cell zero, so the loop after it is skipped.
-        let guarded =
-            Inst::If { test: self.exprs.is_zero(solution.failure), body: Body::new(closed, self.exprs) };
+        let guarded = Inst::If { test: self.exprs.is_zero(solution.failure), body: self.body(closed) };
         self.conditional(flow, test, vec![guarded]);
         Replacement::Guarded
     }

@@ -111,3 +111,14 @@ fn the_profile_adds_up_and_its_page_escapes_the_source() {
     );
     folder.bfx("profile --max-steps 50 -e '+[]'", "").exits(3).prints("50 steps");
 }
+
+#[test]
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+fn the_map_for_perf_names_loops() {
+    let script = "\"$BFX\" run --perf-map p.b & wait $! && mv /tmp/perf-$!.map . && cat perf-*.map";
+    let map = Folder::with("p.b", ",[.,]\n >,[>,.<-]").shell(script).exits(0).out;
+    for place in [" p.b:1:2\n", " p.b:2:4\n", " outside any loop\n"] {
+        assert!(map.contains(place), "{map}");
+    }
+    bfx("run --perf-map --backend interp -e +", "").exits(1).complains("only the JIT");
+}

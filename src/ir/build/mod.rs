@@ -41,6 +41,10 @@ impl<'a> Regions<'a> {
         self.ranges.len()
     }
 
+    pub fn origin(&self, region: usize) -> Option<u32> {
+        Some(self.code.commands[self.ranges[region].start.checked_sub(1)?].origin.offset)
+    }
+
     pub fn build(&mut self, region: usize, exprs: &mut Exprs) -> Vec<Inst> {
         let range = self.ranges[region].clone();
         Sequence::new(self, exprs, 0).block(range, 0, false)
@@ -176,14 +180,14 @@ impl<'s, 'a> Sequence<'s, 'a> {
 
     fn structure(&mut self, structure: Structure, body: Range<usize>, depth: usize, is_put_off: bool) {
         self.flush();
-        let offset = self.offset;
+        let (offset, origin) = (self.offset, self.regions.code.commands[body.start - 1].origin.offset);
         let inner = Sequence::new(self.regions, self.exprs, offset);
         let insts = if depth + 1 < inner.regions.nesting && !is_put_off {
             inner.block(body, depth + 1, true)
         } else {
             inner.call(body)
         };
-        let body = Body::new(insts, self.exprs);
+        let body = Body::written_at(Some(origin), insts, self.exprs);
         self.insts.push(match structure {
             Structure::If(test) => Inst::If { test, body },
             Structure::While(test) => Inst::Loop { test, body },

@@ -8,6 +8,7 @@ use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi};
 use super::Session;
 use super::assembler::{Assembler, Ops, RAX, Reg, asm};
 use super::locals::Homes;
+use super::perf_map::Stretch;
 use super::registers::{Registers, cells_to_pin};
 use super::scans::LongScan;
 use crate::ir::schedule::{Operand, Schedule, Temp};
@@ -31,7 +32,7 @@ pub enum Cold<'a> {
         homes: Homes,
         enclosing: Option<LoopId>,
     },
-    Scan(LongScan),
+    Scan(LongScan, Option<u32>),
     DivisionByZero {
         start: DynamicLabel,
         done: DynamicLabel,
@@ -66,15 +67,21 @@ pub struct Generator<'a> {
     enclosing: Option<LoopId>,
     /// Where each of the contract's faults is raised.
     pub faults: [DynamicLabel; FAULTS.len()],
+    stretches: Vec<Stretch>,
 }
 
-/// The code, and the offset of its entry.
+pub struct Assembled {
+    pub code: Vec<u8>,
+    pub entry: usize,
+    pub stretches: Vec<Stretch>,
+}
+
 pub fn assemble(
     unit: &Arc<Module>,
     machine: Machine,
     functions: usize,
     tiers: Option<&mut Tiers>,
-) -> (Vec<u8>, usize) {
+) -> Assembled {
     let mut ops = Ops::new(0);
     let (body, faults) = (ops.new_dynamic_label(), FAULTS.map(|_| ops.new_dynamic_label()));
     asm!(ops; =>body);
@@ -94,6 +101,7 @@ pub fn assemble(
         tiers,
         enclosing: None,
         faults,
+        stretches: vec![(0, None)],
     };
     generator.block(&unit.functions[0].insts);
     asm!(generator.code.ops; ret);
@@ -102,12 +110,23 @@ pub fn assemble(
     let (mut ops, frame) = (generator.code.ops, generator.frame);
     let entry = if frame == 0 { 0 } else { ops.offset().0 };
     asm!(ops; sub rsp, frame; call =>body; add rsp, frame; ret);
-    (ops.finalize().expect("every label is defined"), entry)
+    Assembled { code: ops.finalize().expect("every label is defined"), entry, stretches: generator.stretches }
 }
 
 impl<'a> Generator<'a> {
     pub(super) fn label(&mut self) -> DynamicLabel {
         self.code.ops.new_dynamic_label()
+    }
+
+    /// Of the innermost body that the code in hand belongs to.
+    pub(super) fn origin(&self) -> Option<u32> {
+        self.stretches.last()?.1
+    }
+
+    fn attribute_to(&mut self, origin: Option<u32>) {
+        if origin != self.origin() {
+            self.stretches.push((self.code.ops.offset().0, origin));
+        }
     }
 
     /// Calls a Rust function with the session, `rcx` and `rdx`.
@@ -150,7 +169,7 @@ impl<'a> Generator<'a> {
 
     fn block(&mut self, insts: &'a [Inst]) {
         let mut lifetimes = ir::lifetimes(insts, &self.unit.exprs).into_iter();
-        let mut alive = Vec::new();
+        let (mut alive, origin) = (Vec::new(), self.origin());
         for (index, inst) in insts.iter().enumerate() {
             if let Some(local) = inst.defined_local()
                 && let Some(lifetime) = lifetimes.next()
@@ -158,7 +177,9 @@ impl<'a> Generator<'a> {
                 alive.push((local, *lifetime.end()));
                 self.homes.reserve(&insts[lifetime]);
             }
+            self.attribute_to(inst.body().and_then(|body| body.origin).or(origin));
             self.inst(inst);
+            self.attribute_to(origin);
             for (local, _) in alive.extract_if(.., |&mut (_, last_use)| last_use == index) {
                 self.homes.release(local);
             }
@@ -284,11 +305,15 @@ impl<'a> Generator<'a> {
                 Cold::Conditional { start, done, body, registers, homes, enclosing } => {
                     self.homes = homes;
                     (self.registers, self.enclosing, self.flags_of) = (*registers, enclosing, None);
+                    self.attribute_to(body.origin);
                     asm!(self.code.ops; =>start);
                     self.block(&body.insts);
                     asm!(self.code.ops; jmp =>done);
                 }
-                Cold::Scan(scan) => self.code.long_scan(&scan),
+                Cold::Scan(scan, origin) => {
+                    self.attribute_to(origin);
+                    self.code.long_scan(&scan);
+                }
                 Cold::DivisionByZero { start, done } => {
                     asm!(self.code.ops; =>start; mov rdx, rax; xor eax, eax; jmp =>done)
                 }

@@ -76,7 +76,9 @@ impl Generator<'_> {
     fn relocate(&mut self, inst: &Inst) {
         match *inst {
             Inst::Scan { cell, stride } => {
-                self.cold.extend(self.code.scan(cell, stride).map(Cold::Scan));
+                if let Some(rest) = self.code.scan(cell, stride) {
+                    self.cold.push(Cold::Scan(rest, self.origin()));
+                }
             }
             Inst::Return(mark) => self.load_local(POINTER, mark),
             Inst::Jump(jump, distance) => {

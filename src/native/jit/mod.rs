@@ -12,6 +12,7 @@ mod assembler;
 mod control;
 mod effects;
 mod locals;
+mod perf_map;
 #[cfg(test)]
 mod properties;
 mod registers;
@@ -32,6 +33,8 @@ use crate::ir;
 use crate::opt::OnDemand;
 use crate::options::Machine;
 use crate::runtime::{Io, Streams};
+use control::Assembled;
+pub use perf_map::PerfMap;
 
 /// Machine code keeps this in `r15`. It starts with the context, so it can be passed as one.
 #[repr(C)]
@@ -49,6 +52,7 @@ struct Session<'a, 'p> {
     source: OnDemand<'p>,
     machine: Machine,
     tiers: Option<&'p mut Tiers>,
+    perf_map: Option<PerfMap<'p>>,
     /// Code points at the texts and tables of its IR.
     units: Vec<(Mmap, Arc<ir::Module>)>,
 }
@@ -57,6 +61,7 @@ pub fn run<'p>(
     source: OnDemand<'p>,
     machine: Machine,
     tiers: Option<&'p mut Tiers>,
+    perf_map: Option<PerfMap<'p>>,
     streams: Streams,
 ) -> Result<(), Error> {
     let mut tape = Tape::new(machine, &source.memory)?;
@@ -75,6 +80,7 @@ pub fn run<'p>(
         source,
         machine,
         tiers,
+        perf_map,
         units: Vec::new(),
     };
     let (main, pointer) = (session.compile(0)?, session.context.origin);
@@ -105,13 +111,19 @@ fn executable(code: &[u8]) -> Result<Mmap, Error> {
 impl Session<'_, '_> {
     fn compile(&mut self, region: usize) -> Result<usize, Error> {
         let unit = Arc::new(self.source.function(region));
-        let (code, entry) = control::assemble(
+        let Assembled { code, entry, mut stretches } = control::assemble(
             &unit,
             self.machine,
             self.functions.as_ptr() as usize,
             self.tiers.as_deref_mut(),
         );
         let memory = executable(&code)?;
+        if let Some(map) = &mut self.perf_map {
+            for (_, origin) in &mut stretches {
+                *origin = origin.or(self.source.origin(region));
+            }
+            map.add(&memory, &stretches)?;
+        }
         self.functions[region] = memory.as_ptr() as usize + entry;
         self.units.push((memory, unit));
         Ok(self.functions[region])
