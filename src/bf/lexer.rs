@@ -30,7 +30,7 @@ impl Iterator for Lexer<'_> {
     fn next(&mut self) -> Option<Token> {
         let first = *self.rest.first()?;
         let length = match first {
-            b'+' | b'-' | b'>' | b'<' => self.rest.iter().take_while(|&&next| next == first).count(),
+            b'+' | b'-' | b'>' | b'<' => run_length(self.rest),
             b'[' | b']' | b'.' | b',' => 1,
             _ => self.rest.iter().take_while(|&&next| run_of(next, 1).is_none()).count(),
         };
@@ -39,6 +39,20 @@ impl Iterator for Lexer<'_> {
         self.offset += token.length;
         Some(token)
     }
+}
+
+/// How often the first byte repeats. Generated code has runs of many thousands, so it goes by words.
+#[inline]
+fn run_length(bytes: &[u8]) -> usize {
+    let (words, _) = bytes.as_chunks::<8>();
+    let repeated = u64::from_le_bytes([bytes[0]; 8]);
+    for (index, &word) in words.iter().enumerate() {
+        let differences = u64::from_le_bytes(word) ^ repeated;
+        if differences != 0 {
+            return 8 * index + differences.trailing_zeros() as usize / 8;
+        }
+    }
+    8 * words.len() + bytes[8 * words.len()..].iter().take_while(|&&next| next == bytes[0]).count()
 }
 
 #[inline]
