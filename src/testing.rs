@@ -35,7 +35,7 @@ pub fn trees(cells: Offset, depth: u32) -> impl Strategy<Value = Tree> {
     use BinaryOp::*;
     let leaf = prop_oneof![1 => numbers().prop_map(Tree::Constant), 3 => (0..cells).prop_map(Tree::Cell)];
     leaf.prop_recursive(depth, 8 * depth, 2, |inner| {
-        let ops = proptest::sample::select(&[Multiply, Divide, Remainder, Less, Min]);
+        let ops = proptest::sample::select(&[Multiply, Divide, Remainder, Less, Min, Or]);
         prop_oneof![
             proptest::collection::vec((inner.clone(), numbers()), 1..4).prop_map(Tree::Sum),
             (ops, [inner.clone(), inner.clone()])

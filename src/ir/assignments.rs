@@ -67,6 +67,15 @@ impl Assignments {
         both.without_identities(exprs)
     }
 
+    /// Zero just where each cell holds its value already.
+    pub fn mismatch(&self, exprs: &mut Exprs) -> Expr {
+        let differences = self.map(|cell, value| {
+            let old = exprs.cell(cell);
+            exprs.subtract(old, value)
+        });
+        exprs.any(differences.iter().map(|entry| entry.1))
+    }
+
     /// Whether `expr` reads a cell that this assigns.
     pub fn disturbs(&self, expr: Expr, exprs: &Exprs) -> bool {
         self.iter().any(|entry| exprs.reads(expr, entry.0))

@@ -57,6 +57,8 @@ pub enum BinaryOp {
     Remainder,
     Less,
     Min,
+    /// Bit by bit: the cheap way to ask whether either is nonzero.
+    Or,
 }
 
 impl BinaryOp {
@@ -69,6 +71,7 @@ impl BinaryOp {
             Self::Remainder => left.checked_rem(right).unwrap_or(left),
             Self::Less => (left < right).into(),
             Self::Min => left.min(right),
+            Self::Or => left | right,
         }
     }
 }
@@ -144,6 +147,10 @@ impl Exprs {
             Node::Sum(constant, ref terms) => self.range_of_sum(constant, terms).unwrap_or(anything),
             Node::NonZero(_) | Node::Binary(BinaryOp::Less, ..) => (0, 1),
             Node::Binary(BinaryOp::Min, left, right) => (0, self.range(left).1.min(self.range(right).1)),
+            Node::Binary(BinaryOp::Or, left, right) => {
+                let (left, right) = (self.range(left), self.range(right));
+                (left.0.max(right.0), u64::MAX.unbounded_shr((left.1 | right.1).leading_zeros()))
+            }
             Node::Binary(BinaryOp::Divide, left, right) => {
                 (0, self.range(left).1 / self.range(right).0.max(1))
             }
@@ -347,8 +354,19 @@ impl Exprs {
             Less if left == Expr::ZERO => self.nonzero(right),
             Min if left_high <= right_low => left,
             Min if right_high <= left_low => right,
+            Or if right_high == 0 || left == right => left,
+            Or if left_high == 0 => right,
             _ => self.intern(Node::Binary(op, left, right)),
         }
+    }
+
+    /// Not zero if any of the tests is not.
+    pub fn any(&mut self, tests: impl IntoIterator<Item = Expr>) -> Expr {
+        let mut any = Expr::ZERO;
+        for test in tests {
+            any = self.binary(BinaryOp::Or, any, test);
+        }
+        any
     }
 
     /// `values[index]`, where the index cannot be out of range.

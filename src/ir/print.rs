@@ -131,6 +131,7 @@ fn text(expr: Expr, module: &Module) -> String {
                 BinaryOp::Remainder => "rem",
                 BinaryOp::Less => "less",
                 BinaryOp::Min => "min",
+                BinaryOp::Or => "or",
             };
             format!("{name}({}, {})", show(left), show(right))
         }

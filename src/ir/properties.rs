@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 
-use super::{Assignments, Exprs};
+use super::{Assignments, BinaryOp, Expr, Exprs};
 use crate::testing::*;
 
 const CELLS: i32 = 3;
@@ -40,6 +40,23 @@ proptest! {
         for tape in tapes {
             let assumed = exprs.assume(expr, condition, evaluate(condition, &tape, &exprs) != 0);
             prop_assert_eq!(evaluate(assumed, &tape, &exprs), tree.value(&tape, bits));
+        }
+    }
+
+    #[test]
+    fn a_first_round_of_division_folds_into_the_rest(bits in widths(), x in trees(CELLS, 1), wait in trees(CELLS, 1), tapes in tapes()) {
+        let mut exprs = Exprs::new(bits);
+        let (dividend, low) = (x.build(&mut exprs), wait.build(&mut exprs));
+        let (divisor, reaches) = (exprs.plus(low, 1), exprs.binary(BinaryOp::Less, low, dividend));
+        let left = exprs.subtract(dividend, divisor);
+        for (op, first, short) in [(BinaryOp::Divide, 1, Expr::ZERO), (BinaryOp::Remainder, 0, dividend)] {
+            let later = exprs.binary(op, left, divisor);
+            let long = exprs.plus(later, first);
+            let whole = exprs.select(reaches, long, short);
+            for tape in &tapes {
+                let expected = op.apply(x.value(tape, bits), wait.value(tape, bits).wrapping_add(1) & bits.mask());
+                prop_assert_eq!(evaluate(whole, tape, &exprs), expected);
+            }
         }
     }
 

@@ -1,6 +1,6 @@
 //! Walks over expressions: finding the cells they read, and rebuilding them with parts replaced.
 
-use super::{Expr, Exprs, Node, Offset};
+use super::{BinaryOp, Expr, Exprs, Node, Offset};
 
 impl Exprs {
     pub fn reads(&self, expr: Expr, cell: Offset) -> bool {
@@ -50,6 +50,13 @@ impl Exprs {
         if self.cell_bits(expr) & needed != needed {
             return expr;
         }
+        if let Node::Binary(op @ (BinaryOp::Divide | BinaryOp::Remainder), dividend, divisor) =
+            *self.node(expr)
+            && let Node::Binary(BinaryOp::Less, low, high) = *self.node(condition)
+            && self.plus(low, 1) == divisor
+        {
+            return self.assume_of_division(op, dividend, divisor, high, nonzero);
+        }
         match (self.node(expr), self.node(condition)) {
             _ if expr == condition && !nonzero => Expr::ZERO,
             _ if expr == condition && self.range(condition).1 == 1 => Expr::ONE,
@@ -65,6 +72,20 @@ impl Exprs {
                 self.constant(constant.wrapping_neg())
             }
             _ => self.map_children(expr, &mut |exprs, child| exprs.assume(child, condition, nonzero)),
+        }
+    }
+
+    /// A division by `d`, where it is known whether `x` reaches `d`. If it does, `x - d` has the same remainder
+    /// as `x` and a quotient that is one less. If not, `x` is its own remainder, also where `d` has wrapped to 0.
+    fn assume_of_division(&mut self, op: BinaryOp, dividend: Expr, d: Expr, x: Expr, reaches: bool) -> Expr {
+        let is_quotient = op == BinaryOp::Divide;
+        if reaches && self.subtract(x, d) == dividend {
+            let whole = self.binary(op, x, d);
+            self.plus(whole, if is_quotient { u64::MAX } else { 0 })
+        } else if !reaches && dividend == x {
+            if is_quotient { Expr::ZERO } else { x }
+        } else {
+            self.binary(op, dividend, d)
         }
     }
 
@@ -98,7 +119,7 @@ impl Exprs {
             Node::Lookup(table, index) if changed => {
                 // An assumption about the index holds only where the result is used, so it is clamped anew.
                 let last = self.constant(self.lookups[table].len() as u64 - 1);
-                let index = self.binary(super::BinaryOp::Min, index, last);
+                let index = self.binary(BinaryOp::Min, index, last);
                 self.lookup(self.lookups[table].clone(), index)
             }
             _ => expr,

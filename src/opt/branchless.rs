@@ -43,7 +43,13 @@ fn cost(assignments: &Assignments, exprs: &Exprs) -> u32 {
     }
     let cost = |node: &Node| match *node {
         Node::Constant(_) | Node::Cell(_) => 0,
-        Node::Binary(BinaryOp::Divide | BinaryOp::Remainder, ..) => COST,
+        Node::Binary(BinaryOp::Divide | BinaryOp::Remainder, _, divisor) => {
+            match exprs.as_constant(divisor) {
+                Some(divisor) if divisor.is_power_of_two() => 1,
+                Some(_) => 3,
+                None => COST,
+            }
+        }
         // This was a plain store, and would now have to wait for the cell's old value.
         Node::Select(_, taken, other)
             if exprs.as_constant(taken).is_some() && exprs.as_cell(other).is_some() =>

@@ -31,6 +31,7 @@ pub enum Helper {
     Modulo,
     Less,
     Smaller,
+    Either,
     Scan,
     VectorScan,
 }
@@ -56,6 +57,7 @@ impl Helper {
             Self::Modulo => ("modulo", None),
             Self::Less => ("less", None),
             Self::Smaller => ("smaller", None),
+            Self::Either => ("either", None),
             Self::Scan => ("SCAN", None),
             Self::VectorScan => ("VECTOR_SCAN", Some(Self::Scan)),
         }

@@ -160,6 +160,9 @@ static inline cell less(cell a, cell b) { return a < b; }
 //@ smaller
 static inline cell smaller(cell a, cell b) { return a < b ? a : b; }
 
+//@ either
+static inline cell either(cell a, cell b) { return (cell)(a | b); }
+
 //@ SCAN
 #define STEP(stride) if (!*p) return p; p += stride;
 #define STEPS(stride) $SINGLE_STEPS

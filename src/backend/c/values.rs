@@ -134,6 +134,7 @@ impl Writer<'_> {
                     BinaryOp::Remainder => Helper::Modulo,
                     BinaryOp::Less => Helper::Less,
                     BinaryOp::Min => Helper::Smaller,
+                    BinaryOp::Or => Helper::Either,
                 };
                 (helper, vec![left, right])
             }

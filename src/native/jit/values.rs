@@ -203,6 +203,9 @@ impl Generator<'_> {
             self.code.copy(RAX, left);
             self.code.compare(right, left);
             asm!(self.code.ops; cmovb rax, Rq(right));
+        } else if op == BinaryOp::Or {
+            self.code.copy(RAX, left);
+            asm!(self.code.ops; or rax, Rq(right));
         } else {
             self.code.copy(RAX, left);
             asm!(self.code.ops; imul rax, Rq(right));
@@ -214,6 +217,16 @@ impl Generator<'_> {
     fn divide(&mut self, left: Operand, right: Operand, nonzero: bool, remainder: bool) {
         let dividend = self.fetch(left, RAX);
         self.code.zero_extend(RAX, dividend);
+        if let Operand::Constant(divisor @ 2..=0x4000_0000) = right
+            && divisor.is_power_of_two()
+        {
+            if remainder {
+                asm!(self.code.ops; mov edx, eax; and edx, divisor as i32 - 1);
+            } else {
+                asm!(self.code.ops; shr rax, divisor.trailing_zeros() as i8);
+            }
+            return;
+        }
         if let Operand::Constant(divisor @ 2..) = right
             && self.code.bits.count() <= 16
         {

@@ -146,6 +146,7 @@ impl<'c> Generator<'_, 'c> {
         };
         match op {
             BinaryOp::Multiply => builder.build_int_mul(left, right, ""),
+            BinaryOp::Or => builder.build_or(left, right, ""),
             BinaryOp::Less => builder.build_int_z_extend(is_less()?, self.cell_type, ""),
             BinaryOp::Min => self.choose(is_less()?, left, right),
             BinaryOp::Divide | BinaryOp::Remainder if nonzero => divide(right),
