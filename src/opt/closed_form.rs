@@ -24,8 +24,7 @@ pub fn solve(cell: Offset, pass: &Pass, exprs: &mut Exprs) -> Option<Solution> {
     let (passes, endless) = count_passes(cell, step, exprs);
     let mut result = repeat(&pass.assignments, passes, exprs)?;
     result.set(cell, Expr::ZERO);
-    let [failure, endless] = [pass.failure, endless].map(|expr| exprs.nonzero(expr));
-    Some(Solution { result, failure: exprs.add(failure, endless) })
+    Some(Solution { result, failure: exprs.any([pass.failure, endless]) })
 }
 
 /// How often a nonzero `step` must be added to bring `cell` to zero, and an expression that is not

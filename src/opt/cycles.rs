@@ -11,6 +11,7 @@
 //! ```text
 //! Uⁿ             if n ≤ w: the rare path is never reached
 //! C              if R clears the counter
+//! C Uⁿ⁻ʷ⁻¹        if the timer has then just wrapped, and so outlasts any counter
 //! C C′…C′ Uʳ     otherwise
 //! ```
 //!
@@ -50,10 +51,12 @@ fn solve_on(cell: Offset, condition: Expr, pass: &Pass, exprs: &mut Exprs) -> Op
     let (usual, rare) = (assuming(pass, condition, true, exprs), assuming(pass, condition, false, exprs));
     let step = exprs.as_step(cell, usual.assignments.get(cell)?)?;
     let tick = exprs.as_step(timer, usual.assignments.get(timer)?)?;
-    // An odd step always reaches zero. A failure that no pass can change need be tested only once.
+    let rare_counter = rare.assignments.get(cell)?;
+    // An odd step always reaches zero. A failure that no pass before the last can change need be tested only once.
+    let repeated = if rare_counter == Expr::ZERO { &usual } else { pass };
     if step % 2 == 0
         || exprs.bits.signed(tick).unsigned_abs() != 1
-        || pass.assignments.disturbs(usual.failure, exprs)
+        || repeated.assignments.disturbs(usual.failure, exprs)
     {
         return None;
     }
@@ -66,16 +69,17 @@ fn solve_on(cell: Offset, condition: Expr, pass: &Pass, exprs: &mut Exprs) -> Op
     let first_failure = waited.apply(rare.failure, exprs);
     let mut failures = vec![usual.failure, first_failure];
 
-    let rare_counter = rare.assignments.get(cell)?;
     let after_rare = if rare_counter == Expr::ZERO {
         cycle
+    } else if exprs.as_step(cell, rare_counter) != Some(step) {
+        return None;
+    } else if has_wrapped(&cycle, wait, exprs) {
+        let left = exprs.sum(u64::MAX, &[(passes, 1), (wait, u64::MAX)]);
+        repeat_after(&cycle, &usual.assignments, left, exprs)?
     } else {
         let gains = steady_gains(&cycle, exprs)?;
         // Later cycles are alike only if what keeps changing decides neither their length nor their failure.
-        if exprs.as_step(cell, rare_counter) != Some(step)
-            || gains.disturbs(wait, exprs)
-            || gains.disturbs(first_failure, exprs)
-        {
+        if gains.disturbs(wait, exprs) || gains.disturbs(first_failure, exprs) {
             return None;
         }
         failures.push(cycle.apply(first_failure, exprs));
@@ -86,12 +90,14 @@ fn solve_on(cell: Offset, condition: Expr, pass: &Pass, exprs: &mut Exprs) -> Op
     let only_usual = repeat(&usual.assignments, passes, exprs)?;
     let mut result = Assignments::select(reaches_rare, &after_rare, &only_usual, exprs);
     result.set(cell, Expr::ZERO);
-    let mut failure = Expr::ZERO;
-    for cause in failures {
-        let flag = exprs.nonzero(cause);
-        failure = exprs.add(failure, flag);
-    }
+    let failure = exprs.any(failures);
     if exprs.size(failure) > MAX_SIZE { None } else { Some(Solution { result, failure }) }
+}
+
+/// Whether the wait after `cycle` is the longest there can be.
+fn has_wrapped(cycle: &Assignments, wait: Expr, exprs: &mut Exprs) -> bool {
+    let next_wait = cycle.apply(wait, exprs);
+    exprs.as_constant(next_wait) == Some(exprs.bits.mask())
 }
 
 /// The path that a pass takes where `condition` is, or is not, nonzero.

@@ -1,9 +1,11 @@
 //! One pass of a small loop body as a single assignment, found by following every path through it.
 //!
 //! Idioms such as `[>>>]>[...]` use the pointer itself to branch, and rely on landing on zero cells.
-//! So an inner loop that moves is taken to run at most once, and a path counts only if it ends where
-//! it began. What those assumptions leave out is collected in [`Pass::failure`].
+//! So an inner loop that moves is taken to run at most once, or as often as what is known before the
+//! outer loop foretells, and a path counts only if it ends where it began. What those assumptions
+//! leave out is collected in [`Pass::failure`].
 
+use super::facts::Facts;
 use crate::ir::{Assignments, Expr, Exprs, Inst, Offset};
 
 const MAX_BODY: usize = 48;
@@ -25,14 +27,26 @@ impl Pass {
         scratch.retain(|cell, value| exprs.as_constant(value).is_some() && is_read(cell));
         let mut assignments = self.assignments.map(|_, value| scratch.apply(value, exprs));
         assignments.retain(|cell, _| scratch.get(cell).is_none());
-        let failure = scratch.apply(self.failure, exprs);
-        let mut failures = vec![(exprs.nonzero(failure), 1)];
-        for &(cell, constant) in scratch.iter() {
-            let old = exprs.cell(cell);
-            let difference = exprs.subtract(old, constant);
-            failures.push((exprs.nonzero(difference), 1));
+        let failures = [scratch.apply(self.failure, exprs), scratch.mismatch(exprs)];
+        Self { assignments: assignments.without_identities(exprs), failure: exprs.any(failures) }
+    }
+
+    /// The pass for where the cells that it only lands on are clear, or as known on entry, if it then cannot
+    /// fail. That is a much simpler thing to test than the failure of each path.
+    fn with_clear_landings(self, entry: &Facts, exprs: &mut Exprs) -> Self {
+        let mut guesses = Assignments::default();
+        exprs.each_cell(self.failure, |cell| guesses.set(cell, entry.get(cell).unwrap_or(Expr::ZERO)));
+        // Any other cell is probably data, about which a guess would be wrong.
+        guesses.retain(|cell, guess| match self.assignments.get(cell) {
+            Some(value) => value == guess,
+            None => !self.assignments.iter().any(|entry| exprs.reads(entry.1, cell)),
+        });
+        if guesses.is_empty() || guesses.apply(self.failure, exprs) != Expr::ZERO {
+            return self;
         }
-        Self { assignments: assignments.without_identities(exprs), failure: exprs.sum(0, &failures) }
+        let mut assignments = self.assignments.map(|_, value| guesses.apply(value, exprs));
+        assignments.retain(|cell, _| guesses.get(cell).is_none());
+        Self { assignments: assignments.without_identities(exprs), failure: guesses.mismatch(exprs) }
     }
 }
 
@@ -41,7 +55,8 @@ enum Flat<'a> {
     Assign(&'a Assignments),
     Move(Offset),
     SkipIfZero(Expr, usize),
-    ExpectZero(Expr),
+    /// The end of a loop, with the index of its first step.
+    RepeatUnlessZero(Expr, usize),
 }
 
 #[derive(Clone, Default)]
@@ -54,13 +69,16 @@ struct Path {
 
 struct TooComplex;
 
-pub fn summarize(body: &[Inst], exprs: &mut Exprs) -> Option<Pass> {
+/// `cell` is the one that the loop tests, and `entry` what is known before it.
+pub fn summarize(cell: Offset, body: &[Inst], entry: &Facts, exprs: &mut Exprs) -> Option<Pass> {
     if body.iter().map(Inst::size).sum::<usize>() > MAX_BODY {
         return None;
     }
     let mut steps = Vec::new();
     flatten(body, &mut steps, exprs)?;
-    Explorer { steps: &steps, exprs, budget: MAX_STEPS }.follow(0, Path::default()).ok()?
+    let start = Path { decided: vec![(exprs.cell(cell), true)], ..Path::default() };
+    let pass = Explorer { steps: &steps, entry, exprs, budget: MAX_STEPS }.follow(0, start).ok()??;
+    Some(pass.with_clear_landings(entry, exprs))
 }
 
 fn flatten<'a>(insts: &'a [Inst], steps: &mut Vec<Flat<'a>>, exprs: &mut Exprs) -> Option<()> {
@@ -86,7 +104,7 @@ fn flatten<'a>(insts: &'a [Inst], steps: &mut Vec<Flat<'a>>, exprs: &mut Exprs) 
             _ => flatten(&inst.body()?.insts, steps, exprs)?,
         }
         if !matches!(inst, Inst::If { .. }) {
-            steps.push(Flat::ExpectZero(test));
+            steps.push(Flat::RepeatUnlessZero(test, branch + 1));
         }
         steps[branch] = Flat::SkipIfZero(test, steps.len());
     }
@@ -95,6 +113,7 @@ fn flatten<'a>(insts: &'a [Inst], steps: &mut Vec<Flat<'a>>, exprs: &mut Exprs) 
 
 struct Explorer<'a> {
     steps: &'a [Flat<'a>],
+    entry: &'a Facts,
     exprs: &'a mut Exprs,
     budget: usize,
 }
@@ -140,8 +159,16 @@ impl Explorer<'_> {
                 }
                 self.follow(next + 1, path)
             }
-            Some(&Flat::ExpectZero(test)) => self.branch(test, None, next + 1, path),
-            Some(&Flat::SkipIfZero(test, end)) => self.branch(test, Some(next + 1), end, path),
+            Some(&Flat::RepeatUnlessZero(test, top)) => {
+                let flag = self.flag(test, &path)?;
+                let foretold = self.exprs.substitute(flag, &|cell| self.entry.get(cell));
+                if self.exprs.truth(foretold) == Some(true) {
+                    self.branch(test, Some(top), None, path)
+                } else {
+                    self.branch(test, None, Some(next + 1), path)
+                }
+            }
+            Some(&Flat::SkipIfZero(test, end)) => self.branch(test, Some(next + 1), Some(end), path),
         }
     }
 
@@ -156,17 +183,17 @@ impl Explorer<'_> {
         &mut self,
         test: Expr,
         if_nonzero: Option<usize>,
-        if_zero: usize,
+        if_zero: Option<usize>,
         path: Path,
     ) -> Result<Option<Pass>, TooComplex> {
         let flag = self.flag(test, &path)?;
         if let Some(truth) = self.exprs.truth(flag) {
-            return self.follow_if_any(if truth { if_nonzero } else { Some(if_zero) }, path);
+            return self.follow_if_any(if truth { if_nonzero } else { if_zero }, path);
         }
         let (nonzero_path, zero_path) =
             (self.decide(path.clone(), flag, true), self.decide(path, flag, false));
         let taken = self.follow_if_any(if_nonzero, nonzero_path)?;
-        let pass = match (taken, self.follow(if_zero, zero_path)?) {
+        let pass = match (taken, self.follow_if_any(if_zero, zero_path)?) {
             (None, None) => return Ok(None),
             (None, Some(only)) => Pass { failure: self.exprs.add(only.failure, flag), ..only },
             (Some(only), None) => {

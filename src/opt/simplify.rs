@@ -246,7 +246,7 @@ impl Simplifier<'_> {
     fn solve(&mut self, flow: &mut Flow, cell: Offset, body: &[Inst]) -> Replacement {
         // The first pass makes the only check that can fail.
         let (checks, work) = body.split_at(usize::from(matches!(body.first(), Some(Inst::Check { .. }))));
-        let Some(solution) = self.solution(cell, work) else { return Replacement::None };
+        let Some(solution) = self.solution(cell, work, &flow.facts) else { return Replacement::None };
         let test = self.exprs.cell(cell);
         self.conditional(flow, test, checks.to_vec());
 
@@ -262,11 +262,11 @@ impl Simplifier<'_> {
         Replacement::Guarded
     }
 
-    fn solution(&mut self, cell: Offset, body: &[Inst]) -> Option<closed_form::Solution> {
+    fn solution(&mut self, cell: Offset, body: &[Inst], entry: &Facts) -> Option<closed_form::Solution> {
         if self.level < OptLevel::O2 {
             return None;
         }
-        let pass = paths::summarize(body, self.exprs)?;
+        let pass = paths::summarize(cell, body, entry, self.exprs)?;
         let counted = closed_form::solve(cell, &pass, self.exprs);
         if counted.is_some() || self.level < OptLevel::O3 {
             return counted;
