@@ -114,8 +114,10 @@ pub struct Options {
     pub shrink_thresholds: Option<u16>,
 }
 
-/// Levels of blocks in one function of the IR. C99 promises 127, and passes may add one or two.
+/// Levels of blocks in one function of the IR as it is built.
 pub(crate) const MAX_NESTING: usize = 60;
+/// The levels that passes may add to those. C99 promises 127 in all.
+pub(crate) const ADDED_NESTING: usize = 40;
 
 /// The sizes past which a program is treated as large.
 #[derive(Clone, Copy, Debug)]

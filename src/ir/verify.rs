@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Effects, Expr, Exprs, Inst, Local, Memory, Module, Node, Offset, Place, Role};
 use crate::bf::Storage;
-use crate::options::MAX_NESTING;
+use crate::options::{ADDED_NESTING, MAX_NESTING};
 
 /// The rule that is broken.
 type Verdict = Result<(), &'static str>;
@@ -27,7 +27,7 @@ struct Verifier<'a> {
 
 impl Verifier<'_> {
     fn block(&mut self, insts: &[Inst], depth: usize) -> Verdict {
-        require(depth <= MAX_NESTING + 2, "nesting is bounded")?;
+        require(depth <= MAX_NESTING + ADDED_NESTING, "nesting is bounded")?;
         for inst in insts {
             self.inst(inst)?;
             if let Some(body) = inst.body() {
