@@ -128,6 +128,8 @@ pub(crate) struct Thresholds {
     pub eager_commands: usize,
     /// In a larger one, a loop of more commands than this is put off until it runs.
     pub deferred_loop: usize,
+    /// A run of this many tests on one cell becomes a search; at least 5.
+    pub searched_cases: usize,
     /// IR smaller than this goes to C and LLVM in one piece.
     pub unsplit_size: usize,
     /// The size of a piece otherwise; at least 2.
@@ -143,6 +145,7 @@ impl Thresholds {
                 nesting: MAX_NESTING,
                 eager_commands: 20_000,
                 deferred_loop: 150,
+                searched_cases: 8,
                 unsplit_size: 1500,
                 piece: 400,
                 hot_size: 4000,
@@ -151,6 +154,7 @@ impl Thresholds {
                 nesting: size.clamp(1, MAX_NESTING),
                 eager_commands: 0,
                 deferred_loop: size,
+                searched_cases: 5,
                 unsplit_size: 0,
                 piece: size.max(2),
                 hot_size: 4 * size,

@@ -9,12 +9,14 @@ mod chains;
 mod closed_form;
 mod cycles;
 mod dead_stores;
+mod dispatch;
 mod facts;
 mod fences;
 mod ferries;
 mod flow;
 mod hoisting;
 mod linear;
+mod misses;
 mod on_demand;
 mod paths;
 mod round_trips;
@@ -25,7 +27,7 @@ mod temperature;
 use std::sync::Arc;
 
 use crate::bf::Code;
-use crate::ir::build::Regions;
+use crate::ir::build::{Limits, Regions};
 use crate::ir::{Effects, Exprs, Function, Inst, Memory, Module, Offset};
 use crate::options::{Extent, Machine, OptLevel, Thresholds};
 use facts::Facts;
@@ -46,11 +48,19 @@ pub struct Recipe {
     pub thresholds: Thresholds,
 }
 
+impl Recipe {
+    fn limits(self, inline: usize) -> Limits {
+        // A nest is flattened only for the sake of searching it.
+        let flattened = (self.level >= OptLevel::O3).then_some(self.thresholds.searched_cases + 4);
+        Limits { nesting: self.thresholds.nesting, inline, flattened }
+    }
+}
+
 /// The optimized IR of a whole program.
 pub fn module(code: &Code, recipe: Recipe, functions: Functions) -> Module {
     let memory = Arc::new(Memory::of(code, recipe.machine.bits));
     let mut module = Module { exprs: Exprs::new(recipe.machine.bits), functions: Vec::new(), memory };
-    let mut regions = Regions::new(code, recipe.machine, recipe.thresholds.nesting, usize::MAX);
+    let mut regions = Regions::new(code, recipe.machine, recipe.limits(usize::MAX));
     // A region becomes a function only if its one call outlasts the passes.
     let mut called = vec![0];
     while let Some(&region) = called.get(module.functions.len()) {
@@ -86,7 +96,7 @@ fn number_calls(insts: &mut [Inst], called: &mut Vec<usize>) {
 
 /// Runs the passes on one function of `module`. `is_entry` says that it is the whole program.
 fn optimize(insts: &mut Vec<Inst>, module: &mut Module, is_entry: bool, callable: usize, recipe: Recipe) {
-    let Recipe { machine, level, .. } = recipe;
+    let Recipe { machine, level, thresholds } = recipe;
     let verify = |pass: &str, insts: &[Inst], module: &Module| {
         debug_assert_eq!(module.verify(insts, callable), Ok(()), "after {pass}");
     };
@@ -101,6 +111,8 @@ fn optimize(insts: &mut Vec<Inst>, module: &mut Module, is_entry: bool, callable
         verify("dead stores", insts, module);
     }
     if level >= OptLevel::O3 {
+        dispatch::run(insts, &mut module.exprs, thresholds.searched_cases);
+        verify("dispatch", insts, module);
         round_trips::run(insts, &mut module.exprs);
         verify("round trips", insts, module);
     }

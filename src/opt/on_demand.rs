@@ -20,7 +20,7 @@ impl<'a> OnDemand<'a> {
         let Recipe { machine, thresholds, .. } = recipe;
         let is_small = code.commands.len() <= thresholds.eager_commands;
         let inline_limit = if is_small { usize::MAX } else { thresholds.deferred_loop };
-        let regions = Regions::new(code, machine, thresholds.nesting, inline_limit);
+        let regions = Regions::new(code, machine, recipe.limits(inline_limit));
         Self {
             regions,
             recipe,

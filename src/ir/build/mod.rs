@@ -21,20 +21,22 @@ pub struct Regions<'a> {
     code: &'a Code,
     machine: Machine,
     ranges: Vec<Range<usize>>,
-    nesting: usize,
-    /// A loop with more commands than this gets a function for its body.
-    inline_limit: usize,
+    limits: Limits,
+}
+
+#[derive(Clone, Copy)]
+pub struct Limits {
+    /// A body deeper than this becomes a function.
+    pub nesting: usize,
+    /// So does that of a loop with more commands than this.
+    pub inline: usize,
+    /// A nest of this many cases, each the last thing in the one before, is built as a sequence.
+    pub flattened: Option<usize>,
 }
 
 impl<'a> Regions<'a> {
-    pub fn new(code: &'a Code, machine: Machine, nesting: usize, inline_limit: usize) -> Self {
-        Self {
-            code,
-            machine,
-            ranges: std::iter::once(0..code.commands.len()).collect(),
-            nesting,
-            inline_limit,
-        }
+    pub fn new(code: &'a Code, machine: Machine, limits: Limits) -> Self {
+        Self { code, machine, ranges: std::iter::once(0..code.commands.len()).collect(), limits }
     }
 
     pub fn len(&self) -> usize {
@@ -49,6 +51,16 @@ impl<'a> Regions<'a> {
         let range = self.ranges[region].clone();
         Sequence::new(self, exprs, 0).block(range, 0, false)
     }
+}
+
+/// The start of the body of the plain loop that ends the body starting at `body`, if another loop comes before it.
+/// Without one, this is a decrement chain, which has a better rule of its own.
+fn last_loop(code: &Code, body: usize) -> Option<usize> {
+    let Op::Open(close) = code.commands[body - 1].op else { return None };
+    let Op::Close(open) = code.commands[close as usize - 1].op else { return None };
+    let before = &code.commands[body..open as usize];
+    let is_plain = !matches!(before.last()?.op, Op::Compute(_));
+    (is_plain && before.iter().any(|command| matches!(command.op, Op::Open(_)))).then_some(open as usize + 1)
 }
 
 /// What a pair of brackets means.
@@ -89,12 +101,19 @@ impl<'s, 'a> Sequence<'s, 'a> {
                 Op::Add(amount) => self.add(amount as u64),
                 Op::Move(distance) => self.travel(distance),
                 Op::Open(close) => {
+                    let end = close as usize + 1;
+                    if structure.is_none() {
+                        next = self.flatten(next, depth);
+                    }
+                    let Op::Open(close) = code.commands[next - 1].op else {
+                        unreachable!("a body follows its bracket")
+                    };
                     // A loop that is nearly all of its parent would gain nothing by waiting.
-                    let (length, limit) = (close as usize - next, self.regions.inline_limit);
+                    let (length, limit) = (close as usize - next, self.regions.limits.inline);
                     let is_put_off = length > limit && length + limit / 5 < range.len();
                     let structure = structure.take().unwrap_or_else(|| Structure::While(self.current()));
                     self.structure(structure, next..close as usize, depth, is_put_off);
-                    next = close as usize + 1;
+                    next = end;
                 }
                 Op::Output => {
                     let cell = self.current();
@@ -114,6 +133,23 @@ impl<'s, 'a> Sequence<'s, 'a> {
         }
         self.rebase(start);
         self.insts
+    }
+
+    /// `[A[B]]` is `A` if the cell is not zero, and then `[B]`: where `A` is skipped, `[B]` is too. If the
+    /// loop whose body starts at `body` is a deep nest of that kind, this builds all but the innermost loop,
+    /// and gives where that one's body starts.
+    fn flatten(&mut self, mut body: usize, depth: usize) -> usize {
+        let code = self.regions.code;
+        let mut nest = std::iter::successors(last_loop(code, body), |&inner| last_loop(code, inner));
+        if self.regions.limits.flattened.is_none_or(|levels| nest.nth(levels - 1).is_none()) {
+            return body;
+        }
+        while let Some(inner) = last_loop(code, body) {
+            let test = self.current();
+            self.structure(Structure::If(test), body..inner - 1, depth, false);
+            body = inner;
+        }
+        body
     }
 
     fn touch(&mut self) {
@@ -182,7 +218,7 @@ impl<'s, 'a> Sequence<'s, 'a> {
         self.flush();
         let (offset, origin) = (self.offset, self.regions.code.commands[body.start - 1].origin.offset);
         let inner = Sequence::new(self.regions, self.exprs, offset);
-        let insts = if depth + 1 < inner.regions.nesting && !is_put_off {
+        let insts = if depth + 1 < inner.regions.limits.nesting && !is_put_off {
             inner.block(body, depth + 1, true)
         } else {
             inner.call(body)
