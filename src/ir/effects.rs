@@ -138,6 +138,10 @@ impl Effects {
                 self.has_loop = true;
                 self.write(cell, Written::Constant(Expr::ZERO));
             }
+            Inst::Sweep(_) => {
+                self.lose_pointer();
+                self.has_loop = true;
+            }
             Inst::Jump(..) | Inst::Return(_) => self.lose_pointer(),
             Inst::Call(_) => {
                 self.lose_pointer();

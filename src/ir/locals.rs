@@ -1,7 +1,7 @@
 //! Locals: the values and pointers that the optimizer keeps off the tape.
 //!
-//! A local is defined once, by [`Inst::Let`] or [`Inst::Remember`], and never changes. It may be used
-//! from there to the end of that block, inner blocks included, and nowhere else.
+//! A local is defined once, by [`Inst::Let`], [`Inst::Remember`] or [`Inst::Sweep`], and never changes. It
+//! may be used from there to the end of that block, inner blocks included, and nowhere else.
 
 use std::fmt;
 use std::ops::RangeInclusive;
@@ -36,6 +36,7 @@ impl Inst {
     pub fn defined_local(&self) -> Option<Local> {
         match *self {
             Self::Let(local, _) | Self::Remember(local) => Some(local),
+            Self::Sweep(ref sweep) => sweep.passes,
             _ => None,
         }
     }

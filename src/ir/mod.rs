@@ -18,6 +18,7 @@ mod print;
 mod properties;
 mod rewrite;
 pub mod schedule;
+mod sweep;
 mod verify;
 
 pub use assignments::Assignments;
@@ -25,6 +26,7 @@ pub use effects::{Effects, Written};
 pub use expr::{BinaryOp, Expr, Exprs, Node};
 pub use locals::{Local, Role, lifetimes};
 pub use memory::{Memory, Place};
+pub use sweep::{Bulk, Length, Sweep, Word};
 
 use std::sync::Arc;
 
@@ -60,6 +62,7 @@ pub enum Inst {
         cell: Offset,
         stride: Offset,
     },
+    Sweep(Box<Sweep>),
     /// Defines a local as this value.
     Let(Local, Expr),
     /// Defines a local as where the pointer is.
@@ -150,6 +153,7 @@ impl Inst {
         match self {
             Self::Assign(assignments) => assignments.len(),
             Self::Scan { .. } => 4,
+            Self::Sweep(sweep) => 4 + sweep.zeros.len() + sweep.work.len(),
             Self::Remember(_) | Self::Return(_) | Self::Fence(_) => 0,
             _ => 1 + self.body().map_or(0, |body| body.effects.size),
         }
@@ -171,6 +175,14 @@ impl Inst {
             | Self::Loop { test: expr, .. }
             | Self::Trap { test: expr, .. }
             | Self::Load { index: expr, .. } => visit(expr),
+            Self::Sweep(ref sweep) => {
+                if let Length::Count(count) = sweep.length {
+                    visit(count);
+                }
+                for &(_, value) in sweep.work.iter() {
+                    visit(value);
+                }
+            }
             Self::Store { index, value, .. } => {
                 visit(index);
                 visit(value);

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{BinaryOp, Expr, Inst, Jump, Module, Node, Offset, Place, Side};
+use super::{Assignments, BinaryOp, Expr, Inst, Jump, Length, Module, Node, Offset, Place, Side, Sweep};
 use crate::bf::{Storage, Symbol, Table};
 
 impl Display for Module {
@@ -68,13 +68,8 @@ fn block(f: &mut Formatter<'_>, insts: &[Inst], module: &Module, depth: usize) -
 fn line(inst: &Inst, module: &Module) -> String {
     let show = |expr| text(expr, module);
     match *inst {
-        Inst::Assign(ref assignments) => {
-            let each: Vec<_> = assignments
-                .iter()
-                .map(|&(cell, value)| format!("{} = {}", name(cell, module), show(value)))
-                .collect();
-            each.join(", ")
-        }
+        Inst::Assign(ref assignments) => assigned(assignments, module),
+        Inst::Sweep(ref sweep) => swept(sweep, module),
         Inst::Move(distance) => format!("move {distance}"),
         Inst::Jump(Jump::Left, distance) => format!("move left by {}", show(distance)),
         Inst::Jump(Jump::Right, distance) => format!("move right by {}", show(distance)),
@@ -101,6 +96,27 @@ fn line(inst: &Inst, module: &Module) -> String {
         Inst::Trap { test, fault } => format!("trap {fault:?} if {}", show(test)),
         Inst::Call(function) => format!("call {function}"),
     }
+}
+
+fn assigned(assignments: &Assignments, module: &Module) -> String {
+    let each =
+        assignments.iter().map(|&(cell, value)| format!("{} = {}", name(cell, module), text(value, module)));
+    each.collect::<Vec<_>>().join(", ")
+}
+
+fn swept(sweep: &Sweep, module: &Module) -> String {
+    let mut line = sweep.passes.map(|local| format!("let {local} = ")).unwrap_or_default();
+    line += &match sweep.length {
+        Length::Count(count) => format!("sweep by {} up to {} times", sweep.stride, text(count, module)),
+        Length::Trail(cell) => format!("sweep by {} along [{cell}]", sweep.stride),
+    };
+    if !sweep.zeros.is_empty() {
+        line += &format!(" over zeros at {:?}", sweep.zeros);
+    }
+    if !sweep.work.is_empty() {
+        line += &format!(": {}", assigned(&sweep.work, module));
+    }
+    line
 }
 
 fn text(expr: Expr, module: &Module) -> String {

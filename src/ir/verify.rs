@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Effects, Expr, Exprs, Inst, Local, Memory, Module, Node, Offset, Place, Role};
+use super::{Effects, Expr, Exprs, Inst, Length, Local, Memory, Module, Node, Offset, Place, Role, Sweep};
 use crate::bf::Storage;
 use crate::options::{ADDED_NESTING, MAX_NESTING};
 
@@ -57,6 +57,14 @@ impl Verifier<'_> {
                 require(targets.len() == assignments.len(), "an assignment names each cell once")
             }
             Inst::Scan { stride, .. } => require(stride != 0, "a scan moves"),
+            Inst::Sweep(ref sweep) => {
+                require(sweep.stride != 0, "a sweep moves")?;
+                if let Length::Count(count) = sweep.length {
+                    require(self.exprs.range(count).1 <= Sweep::MAX_COUNT, "a sweep's count is bounded")?;
+                    require(sweep.passes.is_some(), "a counted sweep says how far it went")?;
+                }
+                sweep.passes.map_or(Ok(()), |local| self.define(local, Role::Count))
+            }
             Inst::Check { low, high } => require(low <= high, "a check has cells"),
             Inst::Write { ref text, .. } => require(!text.is_empty(), "a text has bytes"),
             Inst::Let(local, _) => self.define(local, Role::Count),
@@ -76,6 +84,7 @@ impl Verifier<'_> {
             Inst::Move(_)
             | Inst::Jump(..)
             | Inst::Scan { .. }
+            | Inst::Sweep(_)
             | Inst::Remember(_)
             | Inst::Check { .. }
             | Inst::Fence(_) => Err("only a tape has a pointer"),

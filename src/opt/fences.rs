@@ -2,7 +2,7 @@
 //!
 //! Only a loop that moves can take the pointer far, so it is checked in each pass. A walk that writes
 //! nothing ahead of itself stops at the first cell that was never written, which the margin supplies,
-//! so one check after it is enough.
+//! so one check after it is enough. That serves for the sweep before a walk too.
 
 use super::Walk;
 use crate::ir::{Exprs, Inst, Side};

@@ -22,6 +22,7 @@ mod paths;
 mod round_trips;
 mod simplify;
 mod split;
+mod sweeps;
 mod temperature;
 
 use std::sync::Arc;
@@ -115,6 +116,8 @@ fn optimize(insts: &mut Vec<Inst>, module: &mut Module, is_entry: bool, callable
         verify("dispatch", insts, module);
         round_trips::run(insts, &mut module.exprs);
         verify("round trips", insts, module);
+        sweeps::run(insts, &mut module.exprs);
+        verify("sweeps", insts, module);
     }
     if machine.extent == Extent::Open && module.memory.tape.is_some() {
         fences::run(insts, &module.exprs);

@@ -90,6 +90,7 @@ impl Simplifier<'_> {
             | Inst::Remember(_)
             | Inst::Return(_)
             | Inst::Let(..)
+            | Inst::Sweep(_)
             | Inst::Fence(_) => {
                 flow.push(inst, self.exprs);
                 flow.facts = Facts::default();

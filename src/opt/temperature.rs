@@ -22,7 +22,7 @@ pub fn run(module: &mut Module, budget: usize) {
 fn size_of_quiet_loops(insts: &[Inst]) -> usize {
     let mut size = 0;
     ir::walk(insts, &mut |inst| match inst {
-        Inst::Scan { .. } => size += inst.size(),
+        Inst::Scan { .. } | Inst::Sweep(_) => size += inst.size(),
         Inst::Loop { body, .. } if !prints(&body.insts) => size += inst.size(),
         _ => {}
     });

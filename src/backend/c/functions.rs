@@ -25,11 +25,11 @@ pub struct Writer<'a> {
     pub named: Named,
     pub temps: Temps,
     text: String,
-    depth: usize,
+    pub depth: usize,
 }
 
 /// `base` plus a constant, without a `+ -` or a `+ 0`.
-fn shifted(base: &str, cells: Offset) -> String {
+pub fn shifted(base: &str, cells: Offset) -> String {
     match cells {
         0 => base.to_owned(),
         ..0 => format!("{base} - {}", -cells),
@@ -100,7 +100,7 @@ impl<'a> Writer<'a> {
         self.text.push('\n');
     }
 
-    fn value(&mut self, value: Expr) -> String {
+    pub fn value(&mut self, value: Expr) -> String {
         self.schedule(&Schedule::of_values(&[value], &self.module.exprs)).concat()
     }
 
@@ -156,6 +156,7 @@ impl<'a> Writer<'a> {
                 return;
             }
             Inst::Write { base, ref text } => return self.write(base, text),
+            Inst::Sweep(ref sweep) => return self.sweep(sweep),
             Inst::Loop { test, ref body } => return self.looped(test, body),
             Inst::If { test, ref body } => {
                 let test = self.condition(test);

@@ -32,8 +32,13 @@ pub enum Helper {
     Less,
     Smaller,
     Either,
+    Vectors,
     Scan,
     VectorScan,
+    KeepToTape,
+    SkipZeros,
+    ClearCells,
+    ShiftCells,
 }
 
 impl Helper {
@@ -60,6 +65,11 @@ impl Helper {
             Self::Either => ("either", None),
             Self::Scan => ("SCAN", None),
             Self::VectorScan => ("VECTOR_SCAN", Some(Self::Scan)),
+            Self::Vectors => ("VECTORS", None),
+            Self::KeepToTape => ("keep_to_tape", None),
+            Self::SkipZeros => ("skip_zeros", Some(Self::Vectors)),
+            Self::ClearCells => ("clear_cells", None),
+            Self::ShiftCells => ("shift_cells", None),
         }
     }
 }
@@ -97,6 +107,7 @@ impl Helpers {
         for stride in self.strides.clone() {
             let body = match Window::new(stride, machine.bits, contract::WINDOW_BYTES) {
                 Some(Window { start, mask, advance }) => {
+                    self.name(Helper::Vectors);
                     let search = if stride < 0 { "LAST_BIT" } else { "FIRST_BIT" };
                     format!(
                         "{}({stride}, {start}, {mask:#x}u, {advance}, {search})",

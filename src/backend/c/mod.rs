@@ -2,6 +2,7 @@
 
 mod functions;
 mod helpers;
+mod sweeps;
 mod values;
 mod variables;
 

@@ -7,6 +7,7 @@
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #if defined(__unix__) || defined(__APPLE__)
 #include <unistd.h>
 #define POSIX 1
@@ -163,14 +164,10 @@ static inline cell smaller(cell a, cell b) { return a < b ? a : b; }
 //@ either
 static inline cell either(cell a, cell b) { return (cell)(a | b); }
 
-//@ SCAN
-#define STEP(stride) if (!*p) return p; p += stride;
-#define STEPS(stride) $SINGLE_STEPS
-#define SCAN(stride) for (;;) { STEPS(stride) }
-
-//@ VECTOR_SCAN
+//@ VECTORS
 #if defined(__SSE2__) && defined(__GNUC__)
 #include <emmintrin.h>
+#define VECTORS 1
 
 /* A bit for each of the 16 bytes at `bytes` that is part of a zero cell. */
 static inline unsigned zeros(const char *bytes) {
@@ -180,7 +177,17 @@ static inline unsigned zeros(const char *bytes) {
 
 #define FIRST_BIT(bits) __builtin_ctz(bits)
 #define LAST_BIT(bits) (31 - __builtin_clz(bits))
+#else
+#define VECTORS 0
+#endif
 
+//@ SCAN
+#define STEP(stride) if (!*p) return p; p += stride;
+#define STEPS(stride) $SINGLE_STEPS
+#define SCAN(stride) for (;;) { STEPS(stride) }
+
+//@ VECTOR_SCAN
+#if VECTORS
 /* Most scans are short, so a few cells are tested singly first; then 32 bytes at a time. */
 #define VECTOR_SCAN(stride, start, mask, advance, search) \
     STEPS(stride) \
@@ -192,4 +199,41 @@ static inline unsigned zeros(const char *bytes) {
 #else
 #define VECTOR_SCAN(stride, start, mask, advance, search) SCAN(stride)
 #endif
+
+//@ keep_to_tape
+/* `count`, or 0 if that many strides would leave the tape. */
+static inline size_t keep_to_tape(const cell *p, cell count, int stride) {
+    int64_t last = (p - tape_first) + (int64_t)count * stride;
+    return last >= 0 && last < tape_end - tape_first ? (size_t)count : 0;
+}
+
+//@ skip_zeros
+/* `count` if that many cells, a stride apart, are all zero; otherwise 0. */
+static inline size_t skip_zeros(const cell *p, size_t count, int stride, int start, unsigned mask, int advance) {
+#if VECTORS
+    ptrdiff_t left = (ptrdiff_t)(count * (size_t)abs(stride) * sizeof(cell));
+    for (; left > 0; p += advance, left -= abs(advance) * (int)sizeof(cell)) {
+        const char *window = (const char *)p + start;
+        unsigned found = ~(zeros(window) | zeros(window + 16) << 16) & mask;
+        if (found) return (stride > 0 ? FIRST_BIT(found) : -start - LAST_BIT(found)) < left ? 0 : count;
+    }
+#else
+    (void)start, (void)mask, (void)advance;
+    for (size_t left = count; left > 0; left--, p += stride) if (*p) return 0;
+#endif
+    return count;
+}
+
+//@ clear_cells
+static inline size_t clear_cells(cell *p, size_t count, int direction) {
+    memset(direction > 0 ? p : p + 1 - count, 0, count * sizeof(cell));
+    return count;
+}
+
+//@ shift_cells
+static inline size_t shift_cells(cell *to, const cell *from, size_t count, int direction) {
+    ptrdiff_t start = direction > 0 ? 0 : 1 - (ptrdiff_t)count;
+    memmove(to + start, from + start, count * sizeof(cell));
+    return count;
+}
 

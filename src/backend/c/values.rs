@@ -64,9 +64,13 @@ impl Writer<'_> {
         schedule.results.iter().map(|&result| self.exact(result).code).collect()
     }
 
-    fn name(&mut self, temp: usize) {
+    pub fn new_name(&mut self) -> String {
         self.temps.declared += 1;
-        let name = format!("t{}", self.temps.declared);
+        format!("t{}", self.temps.declared)
+    }
+
+    fn name(&mut self, temp: usize) {
+        let name = self.new_name();
         self.line(format!("const cell {name} = {};", self.temps.texts[temp].code));
         self.temps.texts[temp] = Text { code: name, ..Text::default() };
     }

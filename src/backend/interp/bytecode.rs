@@ -7,7 +7,7 @@ use super::{LoopId, Offer};
 use crate::bf::Table;
 use crate::error::Fault;
 use crate::ir::schedule::{Operand, Operation, Schedule, Step};
-use crate::ir::{BinaryOp, Expr, Inst, Jump, Local, Module, Offset, Side};
+use crate::ir::{BinaryOp, Expr, Inst, Jump, Length, Local, Module, Offset, Side, Sweep};
 
 pub type Register = u32;
 pub type Target = u32;
@@ -50,6 +50,8 @@ pub enum Opcode {
         cell: Offset,
         stride: Offset,
     },
+    /// Clears the register if that many strides would leave the tape.
+    KeepToTape(Register, Offset),
     Copy {
         to: Register,
         from: Register,
@@ -126,10 +128,14 @@ impl Compiler<'_> {
 
     /// No function reaches itself, so one register serves a local for the whole run.
     fn define(&mut self, local: Local) -> Register {
-        let register = self.out.registers.len() as Register;
-        self.out.registers.push(0);
+        let register = self.new_register();
         self.locals.insert(local, register);
         register
+    }
+
+    fn new_register(&mut self) -> Register {
+        self.out.registers.push(0);
+        self.out.registers.len() as Register - 1
     }
 
     fn steps(&mut self, schedule: &Schedule) {
@@ -222,6 +228,10 @@ impl Compiler<'_> {
                     self.land(skip);
                     continue;
                 }
+                Inst::Sweep(ref sweep) => {
+                    self.sweep(sweep);
+                    continue;
+                }
                 Inst::Move(distance) => Opcode::Move(distance),
                 Inst::Jump(jump, distance) => Opcode::Jump(jump, self.values([distance])[0]),
                 Inst::Output(value) => Opcode::Output(self.values([value])[0]),
@@ -249,6 +259,39 @@ impl Compiler<'_> {
                 Inst::Call(function) => Opcode::Call(function as u32),
             };
             self.out.codes.push(code);
+        }
+    }
+
+    fn sweep(&mut self, sweep: &Sweep) {
+        let [zero, one, minus_one] = [0, 1, u64::MAX].map(|value| self.register(Operand::Constant(value)));
+        let passes = match sweep.passes {
+            Some(local) => self.define(local),
+            None => self.new_register(),
+        };
+        let (left, loaded) = (self.new_register(), self.new_register());
+        self.out.codes.push(Opcode::Copy { to: passes, from: zero });
+        if let Length::Count(count) = sweep.length {
+            let [from] = self.values([count]);
+            self.out.codes.extend([Opcode::Copy { to: left, from }, Opcode::KeepToTape(left, sweep.stride)]);
+        }
+        let top = self.here();
+        let mut exits = vec![self.jump(match sweep.length {
+            Length::Count(_) => Opcode::JumpIf { test: left, nonzero: false, target: 0 },
+            Length::Trail(cell) => Opcode::Enter(cell, 0),
+        })];
+        for &cell in &sweep.zeros {
+            self.out.codes.push(Opcode::Load(loaded, cell));
+            exits.push(self.jump(Opcode::JumpIf { test: loaded, nonzero: true, target: 0 }));
+        }
+        self.steps(&Schedule::of_assignments(&sweep.work, &self.module.exprs));
+        self.out.codes.extend([
+            Opcode::Move(sweep.stride),
+            Opcode::AddMultiple { result: passes, base: passes, term: one, factor: one },
+            Opcode::AddMultiple { result: left, base: left, term: one, factor: minus_one },
+            Opcode::JumpIf { test: one, nonzero: true, target: top },
+        ]);
+        for exit in exits {
+            self.land(exit);
         }
     }
 

@@ -138,6 +138,12 @@ impl<'a> Interpreter<'a> {
                 Opcode::Scan { cell, stride } => {
                     pointer = scan(cells, at(cell), stride).wrapping_add_signed(-cell as isize)
                 }
+                Opcode::KeepToTape(count, stride) => {
+                    let last = pointer as i64 + register!(count) as i64 * i64::from(stride);
+                    if !(first as i64..end as i64).contains(&last) {
+                        register!(count) = 0;
+                    }
+                }
                 Opcode::Copy { to, from } => register!(to) = register!(from),
                 Opcode::Remember(mark) => register!(mark) = pointer as u64,
                 Opcode::ReturnTo(mark) => pointer = register!(mark) as usize,

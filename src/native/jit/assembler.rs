@@ -7,7 +7,7 @@
 use dynasmrt::x64::X64Relocation;
 use dynasmrt::{DynasmApi, VecAssembler};
 
-use crate::ir::Offset;
+use crate::ir::{Offset, Word};
 use crate::options::CellBits;
 
 pub type Ops = VecAssembler<X64Relocation>;
@@ -126,6 +126,26 @@ impl Assembler {
     /// A comparison with a register can fuse with its branch, where one with a constant cannot.
     pub fn test_cell(&mut self, cell: Offset) {
         cell_and_register!(self, cmp, cell, ZERO);
+    }
+
+    pub fn test_word(&mut self, Word { first, bytes }: Word) {
+        match bytes {
+            1 => on_cell!(self, first, (cmp BYTE) (, Rb(ZERO))),
+            2 => on_cell!(self, first, (cmp WORD) (, Rw(ZERO))),
+            4 => on_cell!(self, first, (cmp DWORD) (, Rd(ZERO))),
+            _ => on_cell!(self, first, (cmp QWORD) (, Rq(ZERO))),
+        }
+    }
+
+    /// Fills a word from `distance` cells away, by way of `rax`.
+    pub fn copy_word(&mut self, Word { first, bytes }: Word, distance: Offset) {
+        let (to, from) = (self.bytes(first), self.bytes(first + distance));
+        match bytes {
+            1 => asm!(self.ops; movzx eax, BYTE [rbx + from]; mov [rbx + to], al),
+            2 => asm!(self.ops; movzx eax, WORD [rbx + from]; mov [rbx + to], ax),
+            4 => asm!(self.ops; mov eax, [rbx + from]; mov [rbx + to], eax),
+            _ => asm!(self.ops; mov rax, [rbx + from]; mov [rbx + to], rax),
+        }
     }
 
     pub fn test(&mut self, reg: Reg) {

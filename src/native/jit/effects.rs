@@ -64,6 +64,7 @@ impl Generator<'_> {
                 let reg = self.value_in_register(value);
                 self.store_local(local, reg);
             }
+            Inst::Sweep(ref sweep) => self.sweep(sweep),
             Inst::Remember(mark) => self.store_local(mark, POINTER),
             _ => {
                 self.relocate(inst);

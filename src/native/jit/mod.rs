@@ -18,6 +18,7 @@ mod properties;
 mod registers;
 mod scans;
 mod stubs;
+mod sweeps;
 mod values;
 
 use std::sync::Arc;

@@ -39,7 +39,7 @@ pub struct Unit<'a> {
 
 /// The fields of the context that generated code reads, in their order.
 #[derive(Clone, Copy)]
-enum Bound {
+pub enum Bound {
     First,
     End,
     Origin,
@@ -57,7 +57,7 @@ pub struct Generator<'a, 'c> {
     host: Host,
     parts: &'a [FunctionValue<'c>],
     context: PointerValue<'c>,
-    bounds: Vec<PointerValue<'c>>,
+    pub bounds: Vec<PointerValue<'c>>,
     /// The blocks that end a run, made when first needed: one for each fault, and for being stopped.
     exits: [Option<BasicBlock<'c>>; FAULTS.len() + 1],
 }
@@ -200,7 +200,7 @@ impl<'c> Generator<'_, 'c> {
         self.exit_if(outside, Some(Fault::OutsideTape))
     }
 
-    fn value(&mut self, value: Expr) -> Built<IntValue<'c>> {
+    pub fn value(&mut self, value: Expr) -> Built<IntValue<'c>> {
         Ok(self.schedule(&Schedule::of_values(&[value], self.unit.exprs))?[0])
     }
 
@@ -234,6 +234,7 @@ impl<'c> Generator<'_, 'c> {
                 Inst::Loop { test, ref body } => self.structure(test, body, true)?,
                 Inst::If { test, ref body } => self.structure(test, body, false)?,
                 Inst::Scan { cell, stride } => self.scan(cell, stride)?,
+                Inst::Sweep(ref sweep) => self.sweep(sweep)?,
                 Inst::Let(local, value) => {
                     let value = self.value(value)?;
                     self.locals.insert(local, value.into());

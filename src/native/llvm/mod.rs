@@ -9,6 +9,7 @@ mod engine;
 mod functions;
 mod scans;
 mod stand_alone;
+mod sweeps;
 mod values;
 
 use std::fs;

@@ -5,7 +5,7 @@ use inkwell::IntPredicate;
 use inkwell::attributes::{Attribute, AttributeLoc};
 use inkwell::intrinsics::Intrinsic;
 use inkwell::module::Linkage;
-use inkwell::values::{BasicValue, FunctionValue};
+use inkwell::values::{BasicValue, FunctionValue, IntValue, PointerValue};
 
 use super::functions::{Built, Generator};
 use crate::backend::scan::Window;
@@ -74,31 +74,46 @@ impl<'c> Generator<'_, 'c> {
     }
 
     fn window_step(&mut self, window: &Window) -> Built<()> {
+        let bits = self.window_bits(self.pointer, window, IntPredicate::EQ)?;
+        let (found, onward) = (self.new_block("found"), self.new_block("onward"));
+        self.builder.build_conditional_branch(self.is_nonzero(bits)?, found, onward)?;
+        self.builder.position_at_end(found);
+        let stop = self.step(self.llvm.i8_type(), self.pointer, self.nearest_bit(bits, window)?)?;
+        self.builder.build_return(Some(&stop))?;
+        self.builder.position_at_end(onward);
+        self.pointer = self.address(window.advance)?;
+        Ok(())
+    }
+
+    /// The window's mask, less the cells that do not compare so with zero. `first` is the nearest of them.
+    pub fn window_bits(
+        &self,
+        first: PointerValue<'c>,
+        window: &Window,
+        predicate: IntPredicate,
+    ) -> Built<IntValue<'c>> {
         let (builder, byte, word) = (&self.builder, self.llvm.i8_type(), self.llvm.i32_type());
         let cells = self.cell_type.vec_type(WINDOW_BYTES as u32 / self.unit.machine.bits.bytes() as u32);
-        let start = self.step(byte, self.pointer, self.long(window.start.into()))?;
+        let start = self.step(byte, first, self.long(window.start.into()))?;
         let loaded = builder.build_load(cells, start, "")?;
         let _ = loaded.as_instruction_value().map(|load| load.set_alignment(1));
-        let is_zero = builder.build_int_compare(
-            IntPredicate::EQ,
-            loaded.into_vector_value(),
-            cells.const_zero(),
-            "",
-        )?;
+        let matches =
+            builder.build_int_compare(predicate, loaded.into_vector_value(), cells.const_zero(), "")?;
         let bytes = builder.build_bit_cast(
-            builder.build_int_s_extend(is_zero, cells, "")?,
+            builder.build_int_s_extend(matches, cells, "")?,
             byte.vec_type(WINDOW_BYTES as u32),
             "",
         )?;
         let bytes = bytes.into_vector_value();
-        let in_zero_cell =
+        let in_match =
             builder.build_int_compare(IntPredicate::SLT, bytes, bytes.get_type().const_zero(), "")?;
-        let bits = builder.build_bit_cast(in_zero_cell, word, "")?.into_int_value();
-        let bits = builder.build_and(bits, word.const_int(window.mask.into(), false), "")?;
+        let bits = builder.build_bit_cast(in_match, word, "")?.into_int_value();
+        builder.build_and(bits, word.const_int(window.mask.into(), false), "")
+    }
 
-        let (found, onward) = (self.new_block("found"), self.new_block("onward"));
-        builder.build_conditional_branch(self.is_nonzero(bits)?, found, onward)?;
-        builder.position_at_end(found);
+    /// The bytes from the window's nearest cell to the first of `bits` that a scan meets.
+    pub fn nearest_bit(&self, bits: IntValue<'c>, window: &Window) -> Built<IntValue<'c>> {
+        let (builder, word) = (&self.builder, self.llvm.i32_type());
         let count = Intrinsic::find(if window.advance > 0 { "llvm.cttz" } else { "llvm.ctlz" });
         let count = count
             .and_then(|count| count.get_declaration(self.module, &[word.into()]))
@@ -108,9 +123,6 @@ impl<'c> Generator<'_, 'c> {
         if window.advance < 0 {
             position = builder.build_xor(position, word.const_int(31, false), "")?;
         }
-        builder.build_return(Some(&self.step(byte, start, self.widen(position)?)?))?;
-        builder.position_at_end(onward);
-        self.pointer = self.address(window.advance)?;
-        Ok(())
+        builder.build_int_add(self.widen(position)?, self.long(window.start.into()), "")
     }
 }

@@ -1,0 +1,87 @@
+//! Sweeps in C: a counted loop, or one call that does it all.
+
+use super::functions::{Writer, shifted};
+use super::helpers::Helper;
+use crate::backend::scan::Window;
+use crate::ir::schedule::Schedule;
+use crate::ir::{Bulk, Length, Offset, Sweep};
+use crate::runtime::contract::WINDOW_BYTES;
+
+impl Writer<'_> {
+    pub fn sweep(&mut self, sweep: &Sweep) {
+        let (stride, passes) = (sweep.stride, self.new_name());
+        let condition = match sweep.length {
+            Length::Count(count) => {
+                let (count, name) = (self.value(count), self.new_name());
+                let keep_to_tape = self.helpers.name(Helper::KeepToTape);
+                self.line(format!("const size_t {name} = {keep_to_tape}(p, {count}, {stride});"));
+                if let Some(call) = self.bulk(sweep, &name) {
+                    self.line(format!("const size_t {passes} = {call};"));
+                    self.line(format!("p += (ptrdiff_t){passes} * {stride};"));
+                    return self.define_passes(sweep, &passes);
+                }
+                format!("{passes} < {name}")
+            }
+            Length::Trail(cell) => self.cell(cell),
+        };
+        let zeros: String = sweep.zeros.iter().map(|cell| format!(" | p[{cell}]")).collect();
+        let condition = match zeros.strip_prefix(" | ") {
+            Some(zeros) => format!("{condition} && !({zeros})"),
+            None => condition,
+        };
+        if sweep.passes.is_some() {
+            self.line(format!("size_t {passes} = 0;"));
+            self.line(format!("for (; {condition}; {passes}++, p += {stride}) {{"));
+        } else {
+            self.line(format!("for (; {condition}; p += {stride}) {{"));
+        }
+        self.depth += 1;
+        self.work(sweep);
+        self.depth -= 1;
+        self.line("}");
+        self.define_passes(sweep, &passes);
+    }
+
+    fn define_passes(&mut self, sweep: &Sweep, passes: &str) {
+        if let Some(local) = sweep.passes {
+            self.line(format!("const cell {local} = (cell){passes};"));
+        }
+    }
+
+    /// A call that does up to `count` passes but for their moves, and gives how many.
+    fn bulk(&mut self, sweep: &Sweep, count: &str) -> Option<String> {
+        let stride = sweep.stride;
+        let at = |cell: Offset| shifted("p", cell);
+        Some(match sweep.bulk(&self.module.exprs)? {
+            Bulk::Skip(cell) => {
+                let Window { start, mask, advance } = Window::new(stride, self.machine.bits, WINDOW_BYTES)?;
+                let skip = self.helpers.name(Helper::SkipZeros);
+                format!("{skip}({}, {count}, {stride}, {start}, {mask:#x}u, {advance})", at(cell))
+            }
+            Bulk::Clear(cell) => {
+                format!("{}({}, {count}, {stride})", self.helpers.name(Helper::ClearCells), at(cell))
+            }
+            Bulk::Shift { to, from } => {
+                format!(
+                    "{}({}, {}, {count}, {stride})",
+                    self.helpers.name(Helper::ShiftCells),
+                    at(to),
+                    at(from)
+                )
+            }
+        })
+    }
+
+    fn work(&mut self, sweep: &Sweep) {
+        let exprs = &self.module.exprs;
+        match sweep.copies(exprs).filter(|copies| copies.targets.len() < sweep.work.len()) {
+            Some(copies) => {
+                for word in copies.targets {
+                    let (to, from) = (shifted("p", word.first), shifted("p", word.first + copies.distance));
+                    self.line(format!("memcpy({to}, {from}, {});", word.bytes));
+                }
+            }
+            None => drop(self.schedule(&Schedule::of_assignments(&sweep.work, exprs))),
+        }
+    }
+}
