@@ -258,8 +258,15 @@ impl Simplifier<'_> {
             return Replacement::Whole;
         }
         // A closed form that applies leaves the cell zero, so the loop after it is skipped.
-        let guarded = Inst::If { test: self.exprs.is_zero(solution.failure), body: self.body(closed) };
-        self.conditional(flow, test, vec![guarded]);
+        let applies = self.exprs.is_zero(solution.failure);
+        let (ungated, after) =
+            self.block(vec![Inst::If { test, body: self.body(closed.clone()) }], flow.facts.clone());
+        if self.truth(flow, applies).is_none() && ungated.iter().all(|inst| matches!(inst, Inst::Assign(_))) {
+            // Unlike the loop's own test, the guard nearly always goes one way, so it stays a branch.
+            self.branch(flow, applies, ungated, after);
+        } else {
+            self.conditional(flow, test, vec![Inst::If { test: applies, body: self.body(closed) }]);
+        }
         Replacement::Guarded
     }
 
