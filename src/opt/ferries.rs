@@ -14,6 +14,7 @@ use crate::ir::{Assignments, Body, Expr, Exprs, Inst, Local, Offset, Role};
 const CELLS_AT_ONCE: usize = 16;
 
 const MAX_LEGS: usize = 8;
+const MAX_FIXED_STEPS: Offset = 16;
 
 /// The constant that one trip adds to each cell at one stop.
 type Additions = IndexMap<Offset, u64, FxBuildHasher>;
@@ -29,12 +30,23 @@ impl Leg {
     fn behind(self) -> Offset {
         self.cell - self.stride
     }
+
+    /// The cells that make this scan go exactly `distance`, each with whether it must be nonzero.
+    fn landmarks(self, distance: Offset) -> Option<Vec<(Offset, bool)>> {
+        let steps = distance / self.stride;
+        if distance % self.stride != 0 || !(0..=MAX_FIXED_STEPS).contains(&steps) {
+            return None;
+        }
+        Some((0..=steps).map(|step| (self.cell + step * self.stride, step < steps)).collect())
+    }
 }
 
 struct Trip {
     /// On the way out.
     legs: Vec<Leg>,
     stops: Vec<Additions>,
+    /// Cells at the start, each with whether it must be nonzero for the trip to end where it began.
+    landmarks: Vec<(Offset, bool)>,
 }
 
 /// A conditional to put before the loop. Where it applies it does the whole loop's work, and leaves
@@ -49,42 +61,71 @@ pub fn solve(cell: Offset, body: &[Inst], exprs: &mut Exprs) -> Option<Inst> {
     let mut once = vec![Inst::Let(count, count_passes(cell, step, exprs).0), Inst::Remember(home)];
     let count = exprs.local(count);
     once.extend(trip.onward(&mut vec![Some(home)], count, exprs));
-    let (end_of_trail, counter) = (exprs.cell(trip.legs[0].behind()), exprs.cell(cell));
-    let test = exprs.select(end_of_trail, Expr::ZERO, counter);
+    let mut failures = Vec::new();
+    for &(landmark, is_nonzero) in &trip.landmarks {
+        let value = exprs.cell(landmark);
+        failures.push(if is_nonzero { exprs.is_zero(value) } else { value });
+    }
+    let (failure, counter) = (exprs.any(failures), exprs.cell(cell));
+    let test = exprs.select(failure, Expr::ZERO, counter);
     Some(Inst::If { test, body: Body::new(once, exprs) })
 }
 
 impl Trip {
     /// `None` unless the body only adds constants, and scans out and back.
+    ///
+    /// A move at its end makes up for a scan at the start, or at the very end, that only ever goes so far:
+    /// compilers often go by a fixed distance one way and scan the other.
     fn of(body: &[Inst], exprs: &Exprs) -> Option<Self> {
-        let mut scans = Vec::new();
+        let (body, distance) = match *body {
+            [ref work @ .., Inst::Move(distance)] => (work, distance),
+            _ => (body, 0),
+        };
+        let (mut scans, mut between) = (Vec::new(), vec![Vec::new()]);
         for inst in body {
             match *inst {
-                Inst::Scan { cell, stride } => scans.push(Leg { cell, stride }),
-                Inst::Assign(_) => {}
+                Inst::Scan { cell, stride } => {
+                    scans.push(Leg { cell, stride });
+                    between.push(Vec::new());
+                }
+                Inst::Assign(ref assignments) => {
+                    for &(target, value) in assignments.iter() {
+                        between[scans.len()].push((target, exprs.as_step(target, value)?));
+                    }
+                }
                 _ => return None,
             }
         }
-        let (legs, back) = scans.split_at(scans.len() / 2);
-        let reverse = |leg: &Leg| Leg { cell: leg.behind(), stride: -leg.stride };
-        if !(1..=MAX_LEGS).contains(&legs.len()) || !legs.iter().rev().map(reverse).eq(back.iter().copied()) {
+        let count = scans.len();
+        let (mut landmarks, trip, fixed_at) = if is_round_trip(&scans) {
+            // The last scan may go on past the start.
+            (scans[count - 1].landmarks(-distance)?, 0..count, count - 1)
+        } else if count > 1 && is_round_trip(&scans[1..]) {
+            (scans[0].landmarks(-distance)?, 1..count, 0)
+        } else if count > 1 && is_round_trip(&scans[..count - 1]) {
+            (scans[count - 1].landmarks(-distance)?, 0..count - 1, count - 1)
+        } else {
             return None;
+        };
+        // What follows the fixed scan is counted as if the pointer had stayed.
+        let lag = |index: usize| if index > fixed_at { -distance } else { 0 };
+        let outward = trip.start..trip.start + trip.len() / 2;
+        let legs: Vec<_> = outward.map(|at| Leg { cell: scans[at].cell + lag(at), ..scans[at] }).collect();
+        if trip.len() < count {
+            landmarks.push((legs[0].behind(), false));
         }
-        let (mut stops, mut scanned) = (vec![Additions::default(); legs.len() + 1], 0);
-        for inst in body {
-            let Inst::Assign(assignments) = inst else {
-                scanned += 1;
-                continue;
-            };
-            for &(target, value) in assignments.iter() {
-                let total = stops[scanned.min(scans.len() - scanned)].entry(target).or_default();
-                *total = total.wrapping_add(exprs.as_step(target, value)?);
+        let mut stops = vec![Additions::default(); legs.len() + 1];
+        for (index, additions) in between.into_iter().enumerate() {
+            let stop = index.saturating_sub(trip.start).min(trip.end.saturating_sub(index));
+            for (target, amount) in additions {
+                let total = stops[stop].entry(target + lag(index)).or_default();
+                *total = total.wrapping_add(amount);
             }
         }
-        Some(Self { legs: legs.to_vec(), stops })
+        Some(Self { legs, stops, landmarks })
     }
 
-    /// Whether an addition could land on a cell that a scan tests or, from another stop, on the counter.
+    /// Whether an addition could land on a landmark, on a cell that a scan tests or, from another stop, on the counter.
     ///
     /// A leg tests the cells from `behind` at its near stop to `cell` at its far one. A target at an earlier
     /// stop is among them if going back from it to `behind` takes whole strides of the legs between and of
@@ -92,7 +133,10 @@ impl Trip {
     fn may_change_itself(&self, counter: Offset) -> bool {
         for (stop, additions) in self.stops.iter().enumerate() {
             for &target in additions.keys() {
-                if stop > 0 && could_span(counter - target, &self.legs[..stop]) {
+                let could_be = |cell: Offset| could_span(cell - target, &self.legs[..stop]);
+                if (stop > 0 && could_be(counter))
+                    || self.landmarks.iter().any(|landmark| could_be(landmark.0))
+                {
                     return true;
                 }
                 for (index, leg) in self.legs.iter().enumerate() {
@@ -138,6 +182,12 @@ impl Trip {
     }
 }
 
+fn is_round_trip(scans: &[Leg]) -> bool {
+    let (out, back) = scans.split_at(scans.len() / 2);
+    let reverse = |leg: &Leg| Leg { cell: leg.behind(), stride: -leg.stride };
+    (1..=MAX_LEGS).contains(&out.len()) && out.iter().rev().map(reverse).eq(back.iter().copied())
+}
+
 /// False only if no numbers of these legs' strides, none included, add up to `distance`.
 fn could_span(distance: Offset, legs: &[Leg]) -> bool {
     let mut divisor = 0;
@@ -147,7 +197,7 @@ fn could_span(distance: Offset, legs: &[Leg]) -> bool {
             (divisor, other) = (other, divisor % other);
         }
     }
-    distance == 0 || (distance % divisor == 0 && legs.iter().any(|leg| (leg.stride < 0) == (distance < 0)))
+    distance == 0 || (legs.iter().any(|leg| (leg.stride < 0) == (distance < 0)) && distance % divisor == 0)
 }
 
 fn add_multiples(insts: &mut Vec<Inst>, additions: &Additions, count: Expr, exprs: &mut Exprs) {
