@@ -28,20 +28,20 @@ const IDIOMS: [(&str, usize); 18] = [
     ("[>[->+<]<[-]]", 2),
 ];
 
-struct Generator<'a> {
-    random: &'a mut Rng,
+pub struct Generator<'a> {
+    pub random: &'a mut Rng,
     text: String,
 }
 
-fn repeated(amount: i32, up: &str, down: &str) -> String {
+pub fn repeated(amount: i32, up: &str, down: &str) -> String {
     if amount < 0 { down } else { up }.repeat(amount.unsigned_abs() as usize)
 }
 
-fn moves(distance: i32) -> String {
+pub fn moves(distance: i32) -> String {
     repeated(distance, ">", "<")
 }
 
-fn at(offset: i32, code: &str) -> String {
+pub fn at(offset: i32, code: &str) -> String {
     moves(offset) + code + &moves(-offset)
 }
 
@@ -75,7 +75,7 @@ impl Generator<'_> {
         pick(self.random, &[-4, -3, -2, -1, -1, 1, 1, 2, 3, 4, 5])
     }
 
-    fn value(&mut self) -> String {
+    pub fn value(&mut self) -> String {
         match self.random.u8(..6) {
             0..=2 => ",".to_owned(),
             3 => "+".repeat(self.random.usize(..12)),
@@ -84,12 +84,13 @@ impl Generator<'_> {
         }
     }
 
-    fn additions(&mut self) -> String {
+    pub fn additions(&mut self) -> String {
         (0..self.random.u8(..3)).map(|_| at(self.offset(), &self.amount())).collect()
     }
 
     fn piece(&mut self, depth: u8) {
-        let mut code = match self.random.u8(..18) {
+        let mut code = match self.random.u8(..21) {
+            18.. => self.compiled(),
             17 if self.random.u8(..8) == 0 => self.wide_loop(),
             17 => self.flag(),
             0 => moves(self.offset()),

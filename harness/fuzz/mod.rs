@@ -4,6 +4,7 @@
 mod batch;
 mod brainfuck;
 mod compare;
+mod compiled;
 mod ezfuck;
 mod mangle;
 mod model;
