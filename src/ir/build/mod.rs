@@ -2,66 +2,22 @@
 //! optimized. A loop that is nested too deeply, or is put off until it runs, becomes a call.
 
 mod computations;
+mod regions;
 
 use std::ops::Range;
 
 use smallvec::SmallVec;
 
 use super::{Assignments, BinaryOp, Body, Expr, Exprs, Inst, Jump, Offset};
-use crate::bf::{Argument, Code, Extended, Op};
+use crate::bf::{Argument, Extended, Op};
 use crate::error::Fault;
-use crate::options::{Extent, Machine};
+use crate::options::Extent;
+use regions::last_loop;
+pub use regions::{Limits, Regions};
 
 /// Keeps a displacement in bytes well within 32 bits.
 const MAX_OFFSET: Offset = 1 << 20;
 const MAX_RUN_CELLS: usize = 16;
-
-/// The stretches of BF that are functions: the whole program, then those found while building others.
-pub struct Regions<'a> {
-    code: &'a Code,
-    machine: Machine,
-    ranges: Vec<Range<usize>>,
-    limits: Limits,
-}
-
-#[derive(Clone, Copy)]
-pub struct Limits {
-    /// A body deeper than this becomes a function.
-    pub nesting: usize,
-    /// So does that of a loop with more commands than this.
-    pub inline: usize,
-    /// A nest of this many cases, each the last thing in the one before, is built as a sequence.
-    pub flattened: Option<usize>,
-}
-
-impl<'a> Regions<'a> {
-    pub fn new(code: &'a Code, machine: Machine, limits: Limits) -> Self {
-        Self { code, machine, ranges: std::iter::once(0..code.commands.len()).collect(), limits }
-    }
-
-    pub fn len(&self) -> usize {
-        self.ranges.len()
-    }
-
-    pub fn origin(&self, region: usize) -> Option<u32> {
-        Some(self.code.commands[self.ranges[region].start.checked_sub(1)?].origin.offset)
-    }
-
-    pub fn build(&mut self, region: usize, exprs: &mut Exprs) -> Vec<Inst> {
-        let range = self.ranges[region].clone();
-        Sequence::new(self, exprs, 0).block(range, 0, false)
-    }
-}
-
-/// The start of the body of the plain loop that ends the body starting at `body`, if another loop comes before it.
-/// Without one, this is a decrement chain, which has a better rule of its own.
-fn last_loop(code: &Code, body: usize) -> Option<usize> {
-    let Op::Open(close) = code.commands[body - 1].op else { return None };
-    let Op::Close(open) = code.commands[close as usize - 1].op else { return None };
-    let before = &code.commands[body..open as usize];
-    let is_plain = !matches!(before.last()?.op, Op::Compute(_));
-    (is_plain && before.iter().any(|command| matches!(command.op, Op::Open(_)))).then_some(open as usize + 1)
-}
 
 /// What a pair of brackets means.
 enum Structure {
@@ -108,9 +64,7 @@ impl<'s, 'a> Sequence<'s, 'a> {
                     let Op::Open(close) = code.commands[next - 1].op else {
                         unreachable!("a body follows its bracket")
                     };
-                    // A loop that is nearly all of its parent would gain nothing by waiting.
-                    let (length, limit) = (close as usize - next, self.regions.limits.inline);
-                    let is_put_off = length > limit && length + limit / 5 < range.len();
+                    let is_put_off = self.regions.puts_off(next..close as usize, range.len());
                     let structure = structure.take().unwrap_or_else(|| Structure::While(self.current()));
                     self.structure(structure, next..close as usize, depth, is_put_off);
                     next = end;
