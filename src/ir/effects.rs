@@ -151,6 +151,7 @@ impl Effects {
             | Inst::Write { .. }
             | Inst::Remember(_)
             | Inst::Let(..)
+            | Inst::Compare { .. }
             | Inst::Check { .. }
             | Inst::Fence(_)
             | Inst::Trap { .. } => {}

@@ -1,12 +1,12 @@
 //! Locals: the values and pointers that the optimizer keeps off the tape.
 //!
-//! A local is defined once, by [`Inst::Let`], [`Inst::Remember`] or [`Inst::Sweep`], and never changes. It
-//! may be used from there to the end of that block, inner blocks included, and nowhere else.
+//! A local is defined once, by an instruction such as [`Inst::Let`], and never changes. It may be used
+//! from there to the end of that block, inner blocks included, and nowhere else.
 
 use std::fmt;
 use std::ops::RangeInclusive;
 
-use super::{Exprs, Inst, Node, walk};
+use super::{Expr, Exprs, Inst, Node, walk};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Local {
@@ -32,10 +32,26 @@ impl fmt::Display for Local {
     }
 }
 
+impl Exprs {
+    /// Appends the definition of a new local as `value`, and gives that local.
+    pub fn define(&mut self, value: Expr, insts: &mut Vec<Inst>) -> Expr {
+        let local = self.new_local(Role::Count);
+        insts.push(Inst::Let(local, value));
+        self.local(local)
+    }
+
+    /// Appends the definition of a new local as where the pointer is.
+    pub fn remember(&mut self, insts: &mut Vec<Inst>) -> Local {
+        let mark = self.new_local(Role::Mark);
+        insts.push(Inst::Remember(mark));
+        mark
+    }
+}
+
 impl Inst {
     pub fn defined_local(&self) -> Option<Local> {
         match *self {
-            Self::Let(local, _) | Self::Remember(local) => Some(local),
+            Self::Let(local, _) | Self::Remember(local) | Self::Compare { result: local, .. } => Some(local),
             Self::Sweep(ref sweep) => sweep.passes,
             _ => None,
         }
@@ -43,7 +59,7 @@ impl Inst {
 
     /// Calls `visit` on each local that this instruction uses, but not on those that its body does.
     pub fn each_used_local(&self, exprs: &Exprs, mut visit: impl FnMut(Local)) {
-        if let Self::Return(mark) = *self {
+        if let Self::Return(mark) | Self::Compare { mark, .. } = *self {
             visit(mark);
         }
         self.each_expr(|expr| {
@@ -58,13 +74,18 @@ impl Inst {
     /// Whether it defines every local that it uses, and so could be a function by itself.
     #[cfg(any(feature = "llvm", test))]
     pub fn stands_alone(&self, exprs: &Exprs) -> bool {
-        let (mut defined, mut stands_alone) = (Vec::new(), true);
-        walk(std::slice::from_ref(self), &mut |inst| {
-            inst.each_used_local(exprs, |local| stands_alone &= defined.contains(&local));
-            defined.extend(inst.defined_local());
-        });
-        stands_alone
+        stand_alone(std::slice::from_ref(self), exprs)
     }
+}
+
+/// Whether the instructions define every local that they use.
+pub fn stand_alone(insts: &[Inst], exprs: &Exprs) -> bool {
+    let (mut defined, mut stand_alone) = (rustc_hash::FxHashSet::default(), true);
+    walk(insts, &mut |inst| {
+        inst.each_used_local(exprs, |local| stand_alone &= defined.contains(&local));
+        defined.extend(inst.defined_local());
+    });
+    stand_alone
 }
 
 /// For each local that a block defines, in order, the instructions from its definition to its last use.

@@ -24,7 +24,7 @@ mod verify;
 pub use assignments::Assignments;
 pub use effects::{Effects, Written};
 pub use expr::{BinaryOp, Expr, Exprs, Node};
-pub use locals::{Local, Role, lifetimes};
+pub use locals::{Local, Role, lifetimes, stand_alone};
 pub use memory::{Memory, Place};
 pub use sweep::{Bulk, Length, Sweep, Word};
 
@@ -69,6 +69,12 @@ pub enum Inst {
     Remember(Local),
     /// Moves the pointer to where it was remembered.
     Return(Local),
+    /// Defines `result` as whether the pointer is at least `distance` cells to the right of `mark`.
+    Compare {
+        result: Local,
+        mark: Local,
+        distance: Offset,
+    },
     Load {
         cell: Offset,
         table: Table,

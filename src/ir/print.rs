@@ -83,6 +83,7 @@ fn line(inst: &Inst, module: &Module) -> String {
         Inst::Scan { cell, stride } => format!("scan [{cell}] by {stride}"),
         Inst::Let(local, value) => format!("let {local} = {}", show(value)),
         Inst::Remember(mark) => format!("let {mark} = here"),
+        Inst::Compare { result, mark, distance } => format!("let {result} = here - {mark} >= {distance}"),
         Inst::Return(mark) => format!("return to {mark}"),
         Inst::Load { cell, table, index } => {
             format!("{} = {}", name(cell, module), element(table, index, module))

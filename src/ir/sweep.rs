@@ -1,9 +1,9 @@
 //! A walk with nothing left to carry from pass to pass, and the ways that a backend can do one.
 
-use super::{Assignments, Expr, Exprs, Local, Offset};
+use super::{Assignments, BinaryOp, Expr, Exprs, Local, Offset};
 
 /// Makes passes that each do `work` and move by `stride`, stopping before any at which one of `zeros` is
-/// not zero. It may stop sooner, even at once, since the loop that it stands for follows it.
+/// not zero. If it has such cells it may stop sooner, even at once, so the loop that it stands for follows it.
 #[derive(Clone, Debug)]
 pub struct Sweep {
     pub length: Length,
@@ -25,6 +25,8 @@ pub enum Length {
 /// A counted sweep that is one operation on a block of cells.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Bulk {
+    /// Only moves.
+    Leap,
     /// Only checks that this cell is zero in each pass.
     Skip(Offset),
     /// Clears this cell in each pass, and the stride is one cell.
@@ -50,9 +52,15 @@ impl Sweep {
     /// A count is kept below this, so that its distance in bytes fits 64 bits.
     pub const MAX_COUNT: u64 = 1 << 30;
 
+    pub fn bounded(count: Expr, exprs: &mut Exprs) -> Expr {
+        let most = exprs.constant(Self::MAX_COUNT.min(exprs.bits.mask()));
+        exprs.binary(BinaryOp::Min, count, most)
+    }
+
     pub fn bulk(&self, exprs: &Exprs) -> Option<Bulk> {
         let Length::Count(_) = self.length else { return None };
         match (self.zeros.as_slice(), &self.work[..]) {
+            ([], []) => Some(Bulk::Leap),
             (&[cell], []) => Some(Bulk::Skip(cell)),
             ([], &[(cell, Expr::ZERO)]) if self.stride.abs() == 1 => Some(Bulk::Clear(cell)),
             ([], &[(to, value)]) if self.stride.abs() == 1 => {

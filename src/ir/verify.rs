@@ -61,7 +61,6 @@ impl Verifier<'_> {
                 require(sweep.stride != 0, "a sweep moves")?;
                 if let Length::Count(count) = sweep.length {
                     require(self.exprs.range(count).1 <= Sweep::MAX_COUNT, "a sweep's count is bounded")?;
-                    require(sweep.passes.is_some(), "a counted sweep says how far it went")?;
                 }
                 sweep.passes.map_or(Ok(()), |local| self.define(local, Role::Count))
             }
@@ -70,6 +69,9 @@ impl Verifier<'_> {
             Inst::Let(local, _) => self.define(local, Role::Count),
             Inst::Remember(local) => self.define(local, Role::Mark),
             Inst::Return(local) => self.use_of(local, Role::Mark),
+            Inst::Compare { result, mark, .. } => {
+                self.use_of(mark, Role::Mark).and(self.define(result, Role::Count))
+            }
             Inst::Call(function) => require((1..self.callable).contains(&function), "a call has a function"),
             _ => Ok(()),
         }

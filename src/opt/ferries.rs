@@ -8,7 +8,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::closed_form::count_passes;
-use crate::ir::{Assignments, Body, Expr, Exprs, Inst, Local, Offset, Role};
+use crate::ir::{Assignments, Body, Expr, Exprs, Inst, Local, Offset};
 
 /// Cells in one assignment. Scheduling one takes time that grows with the square of this.
 const CELLS_AT_ONCE: usize = 16;
@@ -57,9 +57,9 @@ pub fn solve(cell: Offset, body: &[Inst], exprs: &mut Exprs) -> Option<Inst> {
     if step % 2 == 0 || trip.may_change_itself(cell) {
         return None;
     }
-    let (count, home) = (exprs.new_local(Role::Count), exprs.new_local(Role::Mark));
-    let mut once = vec![Inst::Let(count, count_passes(cell, step, exprs).0), Inst::Remember(home)];
-    let count = exprs.local(count);
+    let mut once = Vec::new();
+    let count = count_passes(cell, step, exprs).0;
+    let (count, home) = (exprs.define(count, &mut once), exprs.remember(&mut once));
     once.extend(trip.onward(&mut vec![Some(home)], count, exprs));
     let mut failures = Vec::new();
     for &(landmark, is_nonzero) in &trip.landmarks {
@@ -167,8 +167,7 @@ impl Trip {
             }
             return insts;
         };
-        let mark = (!self.stops[stop].is_empty()).then(|| exprs.new_local(Role::Mark));
-        insts.extend(mark.map(Inst::Remember));
+        let mark = (!self.stops[stop].is_empty()).then(|| exprs.remember(&mut insts));
         marks.push(mark);
         let rest = self.onward(marks, count, exprs);
         if next.behind() == leg.cell {

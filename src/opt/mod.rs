@@ -10,6 +10,7 @@ mod closed_form;
 mod cycles;
 mod dead_stores;
 mod dispatch;
+mod excursions;
 mod facts;
 mod fences;
 mod ferries;
@@ -18,12 +19,15 @@ mod hoisting;
 mod linear;
 mod misses;
 mod on_demand;
+mod packets;
 mod paths;
 mod round_trips;
 mod simplify;
 mod split;
+mod swaps;
 mod sweeps;
 mod temperature;
+mod trails;
 
 use std::sync::Arc;
 
@@ -112,6 +116,8 @@ fn optimize(insts: &mut Vec<Inst>, module: &mut Module, is_entry: bool, callable
         verify("dead stores", insts, module);
     }
     if level >= OptLevel::O3 {
+        excursions::run(insts, &mut module.exprs);
+        verify("excursions", insts, module);
         dispatch::run(insts, &mut module.exprs, thresholds.searched_cases);
         verify("dispatch", insts, module);
         round_trips::run(insts, &mut module.exprs);

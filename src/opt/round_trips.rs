@@ -2,7 +2,7 @@
 //! first has just found to be nonzero, so it can start from where the first one did.
 
 use super::Walk;
-use crate::ir::{Effects, Expr, Exprs, Inst, Role, Written};
+use crate::ir::{Effects, Expr, Exprs, Inst, Written};
 
 /// How far ahead the scan back is looked for.
 const WINDOW: usize = 8;
@@ -25,9 +25,7 @@ pub fn run(insts: &mut Vec<Inst>, exprs: &mut Exprs) {
         if chained == CHAIN {
             chained = 0;
         } else if let Some(distance) = ways_back[at] {
-            let mark = exprs.new_local(Role::Mark);
-            insts.push(Inst::Remember(mark));
-            awaited = Some((at + distance, mark));
+            awaited = Some((at + distance, exprs.remember(insts)));
         }
         if let Some((_, mark)) = arrived {
             insts.push(Inst::Return(mark));

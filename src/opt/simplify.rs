@@ -90,6 +90,7 @@ impl Simplifier<'_> {
             | Inst::Remember(_)
             | Inst::Return(_)
             | Inst::Let(..)
+            | Inst::Compare { .. }
             | Inst::Sweep(_)
             | Inst::Fence(_) => {
                 flow.push(inst, self.exprs);

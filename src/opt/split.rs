@@ -34,7 +34,7 @@ impl Splitter<'_> {
         for (inst, &is_tied) in insts.iter_mut().zip(&tied) {
             if let Some(body) = inst.body_mut()
                 && body.effects.size > self.piece
-                && !is_tied
+                && (!is_tied || ir::stand_alone(&body.insts, self.exprs))
             {
                 self.shrink(&mut body.insts);
                 body.summarize(self.exprs);

@@ -187,6 +187,9 @@ impl<'a> Writer<'a> {
             }
             Inst::Let(local, value) => format!("const cell {local} = {};", self.value(value)),
             Inst::Remember(mark) => format!("cell *const {mark} = p;"),
+            Inst::Compare { result, mark, distance } => {
+                format!("const cell {result} = p - {mark} >= {distance};")
+            }
             Inst::Return(mark) => format!("p = {mark};"),
             Inst::Load { cell, table, index } => {
                 let index = self.value(index);

@@ -29,7 +29,7 @@ impl Writer<'_> {
             Some(zeros) => format!("{condition} && !({zeros})"),
             None => condition,
         };
-        if sweep.passes.is_some() {
+        if sweep.passes.is_some() || matches!(sweep.length, Length::Count(_)) {
             self.line(format!("size_t {passes} = 0;"));
             self.line(format!("for (; {condition}; {passes}++, p += {stride}) {{"));
         } else {
@@ -53,6 +53,7 @@ impl Writer<'_> {
         let stride = sweep.stride;
         let at = |cell: Offset| shifted("p", cell);
         Some(match sweep.bulk(&self.module.exprs)? {
+            Bulk::Leap => count.to_owned(),
             Bulk::Skip(cell) => {
                 let Window { start, mask, advance } = Window::new(stride, self.machine.bits, WINDOW_BYTES)?;
                 let skip = self.helpers.name(Helper::SkipZeros);

@@ -58,6 +58,11 @@ pub enum Opcode {
     },
     Remember(Register),
     ReturnTo(Register),
+    Compare {
+        result: Register,
+        mark: Register,
+        distance: Offset,
+    },
     LoadElement(Offset, Table, Register),
     StoreElement(Table, Register, Register),
     Output(Register),
@@ -245,6 +250,9 @@ impl Compiler<'_> {
                     Opcode::Copy { from: self.values([value])[0], to: self.define(local) }
                 }
                 Inst::Remember(mark) => Opcode::Remember(self.define(mark)),
+                Inst::Compare { result, mark, distance } => {
+                    Opcode::Compare { result: self.define(result), mark: self.locals[&mark], distance }
+                }
                 Inst::Return(mark) => Opcode::ReturnTo(self.locals[&mark]),
                 Inst::Load { cell, table, index } => {
                     Opcode::LoadElement(cell, table, self.values([index])[0])

@@ -146,6 +146,9 @@ impl<'a> Interpreter<'a> {
                 }
                 Opcode::Copy { to, from } => register!(to) = register!(from),
                 Opcode::Remember(mark) => register!(mark) = pointer as u64,
+                Opcode::Compare { result, mark, distance } => {
+                    register!(result) = (pointer as i64 - register!(mark) as i64 >= distance.into()).into()
+                }
                 Opcode::ReturnTo(mark) => pointer = register!(mark) as usize,
                 Opcode::LoadElement(cell, table, index) => {
                     cells[at(cell)] = cells[element(table, register!(index))]

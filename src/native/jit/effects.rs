@@ -65,6 +65,12 @@ impl Generator<'_> {
                 self.store_local(local, reg);
             }
             Inst::Sweep(ref sweep) => self.sweep(sweep),
+            Inst::Compare { result, mark, distance } => {
+                self.load_local(RCX, mark);
+                let distance = self.code.bytes(distance);
+                asm!(self.code.ops; xor eax, eax; add rcx, distance; cmp rbx, rcx; setge al);
+                self.store_local(result, RAX);
+            }
             Inst::Remember(mark) => self.store_local(mark, POINTER),
             _ => {
                 self.relocate(inst);

@@ -69,6 +69,7 @@ impl Generator<'_> {
                 self.code.expect_zeros(cell, sweep.stride, count, &window, blocked);
                 return true;
             }
+            Some(Bulk::Leap) => return true,
             None => return false,
         };
         let (size, distance) = (self.code.bytes(1), self.code.bytes(from - to));
@@ -106,7 +107,7 @@ impl Generator<'_> {
             None => self.steps(&Schedule::of_assignments(&sweep.work, exprs)),
         }
         self.code.travel(sweep.stride);
-        if sweep.passes.is_some() {
+        if sweep.passes.is_some() || matches!(sweep.length, Length::Count(_)) {
             asm!(self.code.ops; sub Rq(left), 1);
         }
         if let Length::Trail(cell) = sweep.length {

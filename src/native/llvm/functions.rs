@@ -240,6 +240,12 @@ impl<'c> Generator<'_, 'c> {
                     self.locals.insert(local, value.into());
                 }
                 Inst::Remember(mark) => drop(self.locals.insert(mark, self.pointer.into())),
+                Inst::Compare { result, mark, distance } => {
+                    let (here, mark) = (self.address(-distance)?, self.locals[&mark].into_pointer_value());
+                    let holds = self.builder.build_int_compare(IntPredicate::UGE, here, mark, "")?;
+                    self.locals
+                        .insert(result, self.builder.build_int_z_extend(holds, self.cell_type, "")?.into());
+                }
                 Inst::Return(mark) => self.pointer = self.locals[&mark].into_pointer_value(),
                 Inst::Load { cell, table, index } => {
                     let element = self.element(table, index)?;

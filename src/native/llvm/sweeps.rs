@@ -70,6 +70,7 @@ impl<'c> Generator<'_, 'c> {
             (Some(Bulk::Shift { to, from }), _) => {
                 self.builder.build_memmove(block_at(to)?, 1, block_at(from)?, 1, bytes()?)?
             }
+            (Some(Bulk::Leap), _) => return Ok(Some(count)),
             _ => return Ok(None),
         };
         Ok(Some(count))
