@@ -188,10 +188,11 @@ impl Generator<'_> {
         };
         for turn in 0..self.random.u8(1..4) {
             let (ahead, behind) = if turn % 2 == 0 { (&forth, &back) } else { (&back, &forth) };
-            let work = match self.random.u8(..8) {
+            let work = match self.random.u8(..9) {
                 0 => self.additions(),
                 1 => at(self.offset(), &format!("[-{behind}+{ahead}]")),
-                2 => pick(self.random, &["-", "[-]", "[-]+", "."]).to_owned(),
+                2 => pick(self.random, &["-", "[-]", "[-]+", ".", "+", "->+<", ">[-]++<", "+>-<"]).to_owned(),
+                3 => at(1, &format!("{}[-{behind}+{ahead}]", pick(self.random, &["", "<+>", ">+<"]))),
                 _ => String::new(),
             };
             code += &format!(

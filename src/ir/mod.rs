@@ -19,6 +19,7 @@ mod properties;
 mod rewrite;
 pub mod schedule;
 mod sweep;
+mod vector_pass;
 mod verify;
 
 pub use assignments::Assignments;
@@ -27,6 +28,7 @@ pub use expr::{BinaryOp, Expr, Exprs, Node};
 pub use locals::{Local, Role, lifetimes, stand_alone};
 pub use memory::{Memory, Place};
 pub use sweep::{Bulk, Length, Sweep, Word};
+pub use vector_pass::VectorPass;
 
 use std::sync::Arc;
 

@@ -4,6 +4,7 @@ use super::{Assignments, BinaryOp, Expr, Exprs, Local, Offset};
 
 /// Makes passes that each do `work` and move by `stride`, stopping before any at which one of `zeros` is
 /// not zero. If it has such cells it may stop sooner, even at once, so the loop that it stands for follows it.
+/// No pass reads a cell that an earlier one has written.
 #[derive(Clone, Debug)]
 pub struct Sweep {
     pub length: Length,

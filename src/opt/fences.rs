@@ -2,16 +2,18 @@
 //!
 //! Only a loop that moves can take the pointer far, so it is checked in each pass. A walk that writes
 //! nothing ahead of itself stops at the first cell that was never written, which the margin supplies,
-//! so one check after it is enough. That serves for the sweep before a walk too.
+//! so one check after it is enough. The same goes for a sweep along a trail.
 
 use super::Walk;
-use crate::ir::{Exprs, Inst, Side};
+use crate::ir::{Exprs, Inst, Length, Offset, Side};
 
 pub fn run(insts: &mut Vec<Inst>, exprs: &Exprs) {
     for mut inst in std::mem::take(insts) {
         let mut after = None;
-        if let Some(walk) = Walk::of(&inst, exprs) {
-            let fence = Inst::Fence(if walk.stride < 0 { Side::Left } else { Side::Right });
+        if let Inst::Sweep(sweep) = &inst {
+            after = matches!(sweep.length, Length::Trail(_)).then(|| fence(sweep.stride));
+        } else if let Some(walk) = Walk::of(&inst, exprs) {
+            let fence = fence(walk.stride);
             let writes_ahead = walk.effects.cells.iter().any(|entry| walk.strides_ahead(entry.0) > Some(0));
             match inst.body_mut() {
                 Some(body) if writes_ahead => body.insts.push(fence),
@@ -29,4 +31,8 @@ pub fn run(insts: &mut Vec<Inst>, exprs: &Exprs) {
         insts.push(inst);
         insts.extend(after);
     }
+}
+
+fn fence(stride: Offset) -> Inst {
+    Inst::Fence(if stride < 0 { Side::Left } else { Side::Right })
 }

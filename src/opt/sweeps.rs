@@ -6,8 +6,10 @@ use crate::ir::{Body, Expr, Exprs, Inst, Length};
 
 pub fn run(insts: &mut Vec<Inst>, exprs: &mut Exprs) {
     for mut inst in std::mem::take(insts) {
-        if let Some(sweep) = solve(&inst, exprs) {
-            insts.push(sweep);
+        if let Some(carrier) = Carrier::of(&inst, exprs) {
+            if sweep(&carrier, &inst, insts, exprs) == Swept::Whole {
+                continue;
+            }
         } else if let Some(body) = inst.body_mut().filter(|body| body.effects.moves && body.effects.has_loop)
         {
             run(&mut body.insts, exprs);
@@ -17,20 +19,36 @@ pub fn run(insts: &mut Vec<Inst>, exprs: &mut Exprs) {
     }
 }
 
-/// A conditional to put before the loop, which does as many of its passes as it can.
-fn solve(inst: &Inst, exprs: &mut Exprs) -> Option<Inst> {
-    let carrier = Carrier::of(inst, exprs)?;
+#[derive(PartialEq, Eq)]
+enum Swept {
+    /// The loop must still follow, for any passes that are left.
+    Partly,
+    Whole,
+}
+
+/// Appends what does as many of the loop's passes as it can, if that is any quicker.
+fn sweep(carrier: &Carrier, inst: &Inst, insts: &mut Vec<Inst>, exprs: &mut Exprs) -> Swept {
     let length = match carrier.count(exprs) {
         Some(count) => Length::Count(count),
-        // Without something that travels along the trail, this is more likely a branch made with the pointer.
-        None if carrier.follows_trail() && !carrier.gains.is_empty() && !carrier.zeros.is_empty() => {
+        // A packet that takes cells in and keeps none is more likely a branch made with the pointer.
+        None if carrier.follows_trail() && carrier.gains.is_empty() == carrier.zeros.is_empty() => {
             Length::Trail(carrier.cell)
         }
-        None => return None,
+        None => return Swept::Partly,
     };
-    let mut insts = Vec::new();
-    carrier.sweep(length, &mut insts, exprs);
+    let mut new = Vec::new();
+    carrier.sweep(length, &mut new, exprs);
+    if let [Inst::Sweep(alone)] = new.as_slice() {
+        // There is no packet, so only vectors could gain anything.
+        if alone.vector_pass(exprs).is_none() {
+            return Swept::Partly;
+        }
+        insts.append(&mut new);
+        return Swept::Whole;
+    }
     let (mismatch, tested) = (carrier.settled.mismatch(exprs), exprs.cell(carrier.cell));
-    let test = exprs.select(mismatch, Expr::ZERO, tested);
-    Some(Inst::If { test, body: Body::written_at(inst.body()?.origin, insts, exprs) })
+    let (test, origin) =
+        (exprs.select(mismatch, Expr::ZERO, tested), inst.body().and_then(|body| body.origin));
+    insts.push(Inst::If { test, body: Body::written_at(origin, new, exprs) });
+    Swept::Partly
 }

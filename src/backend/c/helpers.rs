@@ -37,6 +37,7 @@ pub enum Helper {
     VectorScan,
     KeepToTape,
     SkipZeros,
+    SweepVectors,
     ClearCells,
     ShiftCells,
 }
@@ -68,6 +69,7 @@ impl Helper {
             Self::Vectors => ("VECTORS", None),
             Self::KeepToTape => ("keep_to_tape", None),
             Self::SkipZeros => ("skip_zeros", Some(Self::Vectors)),
+            Self::SweepVectors => ("sweep_vectors", Some(Self::Vectors)),
             Self::ClearCells => ("clear_cells", None),
             Self::ShiftCells => ("shift_cells", None),
         }

@@ -168,11 +168,11 @@ static inline cell either(cell a, cell b) { return (cell)(a | b); }
 #if defined(__SSE2__) && defined(__GNUC__)
 #include <emmintrin.h>
 #define VECTORS 1
+#define VECTOR_AT(bytes) _mm_loadu_si128((const __m128i *)(const void *)(bytes))
 
 /* A bit for each of the 16 bytes at `bytes` that is part of a zero cell. */
 static inline unsigned zeros(const char *bytes) {
-    __m128i cells = _mm_loadu_si128((const __m128i *)(const void *)bytes);
-    return (unsigned)_mm_movemask_epi8(_mm_cmpeq_epi$BITS(cells, _mm_setzero_si128()));
+    return (unsigned)_mm_movemask_epi8(_mm_cmpeq_epi$BITS(VECTOR_AT(bytes), _mm_setzero_si128()));
 }
 
 #define FIRST_BIT(bits) __builtin_ctz(bits)
@@ -222,6 +222,23 @@ static inline size_t skip_zeros(const cell *p, size_t count, int stride, int sta
     for (size_t left = count; left > 0; left--, p += stride) if (*p) return 0;
 #endif
     return count;
+}
+
+//@ sweep_vectors
+/* Makes passes along a trail a vector at a time. `masks` say what to keep, what to copy and what to add. */
+static inline cell *sweep_vectors(cell *p, int advance, int tested, unsigned mask, int target, int source,
+                                  const char *masks) {
+#if VECTORS
+    for (; !(zeros((char *)p + tested) & mask); p += advance) {
+        __m128i kept = _mm_and_si128(VECTOR_AT((char *)p + target), VECTOR_AT(masks));
+        __m128i taken = _mm_and_si128(VECTOR_AT((char *)p + source), VECTOR_AT(masks + 16));
+        __m128i sum = _mm_add_epi$BITS(_mm_or_si128(kept, taken), VECTOR_AT(masks + 32));
+        _mm_storeu_si128((__m128i *)(void *)((char *)p + target), sum);
+    }
+#else
+    (void)advance, (void)tested, (void)mask, (void)target, (void)source, (void)masks;
+#endif
+    return p;
 }
 
 //@ clear_cells

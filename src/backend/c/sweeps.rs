@@ -1,11 +1,11 @@
 //! Sweeps in C: a counted loop, or one call that does it all.
 
 use super::functions::{Writer, shifted};
-use super::helpers::Helper;
+use super::helpers::{Helper, literal};
 use crate::backend::scan::Window;
 use crate::ir::schedule::Schedule;
-use crate::ir::{Bulk, Length, Offset, Sweep};
-use crate::runtime::contract::WINDOW_BYTES;
+use crate::ir::{Bulk, Length, Offset, Sweep, VectorPass};
+use crate::runtime::contract::{SINGLE_STEPS, WINDOW_BYTES};
 
 impl Writer<'_> {
     pub fn sweep(&mut self, sweep: &Sweep) {
@@ -29,7 +29,8 @@ impl Writer<'_> {
             Some(zeros) => format!("{condition} && !({zeros})"),
             None => condition,
         };
-        if sweep.passes.is_some() || matches!(sweep.length, Length::Count(_)) {
+        let vectors = sweep.vector_pass(&self.module.exprs);
+        if sweep.passes.is_some() || vectors.is_some() || matches!(sweep.length, Length::Count(_)) {
             self.line(format!("size_t {passes} = 0;"));
             self.line(format!("for (; {condition}; {passes}++, p += {stride}) {{"));
         } else {
@@ -37,6 +38,15 @@ impl Writer<'_> {
         }
         self.depth += 1;
         self.work(sweep);
+        if let Some(VectorPass { tested, mask, target, source, keep, take, add, advance }) = vectors {
+            let (name, masks) =
+                (self.helpers.name(Helper::SweepVectors), literal(&[keep, take, add].concat()));
+            let call = format!(
+                "{name}({}, {advance}, {tested}, {mask:#x}u, {target}, {source}, {masks})",
+                shifted("p", stride)
+            );
+            self.line(format!("if ({passes} == {}) p = {};", SINGLE_STEPS - 1, shifted(&call, -stride)));
+        }
         self.depth -= 1;
         self.line("}");
         self.define_passes(sweep, &passes);

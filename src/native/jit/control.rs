@@ -11,6 +11,7 @@ use super::locals::Homes;
 use super::perf_map::Stretch;
 use super::registers::{Registers, cells_to_pin};
 use super::scans::LongScan;
+use super::sweeps::LongTrail;
 use crate::ir::schedule::{Operand, Schedule, Temp};
 use crate::ir::{self, Body, Expr, Inst, Module, Offset};
 use crate::native::context;
@@ -33,6 +34,7 @@ pub enum Cold<'a> {
         enclosing: Option<LoopId>,
     },
     Scan(LongScan, Option<u32>),
+    Trail(LongTrail<'a>),
     DivisionByZero {
         start: DynamicLabel,
         done: DynamicLabel,
@@ -140,7 +142,7 @@ impl<'a> Generator<'a> {
         std::array::from_fn(|at| schedule.results[at])
     }
 
-    fn test_cell(&mut self, cell: Offset) {
+    pub(super) fn test_cell(&mut self, cell: Offset) {
         match self.registers.holding(cell) {
             _ if self.flags_of.take() == Some(cell) => {}
             Some(reg) => self.code.test(reg),
@@ -313,6 +315,10 @@ impl<'a> Generator<'a> {
                 Cold::Scan(scan, origin) => {
                     self.attribute_to(origin);
                     self.code.long_scan(&scan);
+                }
+                Cold::Trail(trail) => {
+                    self.attribute_to(trail.origin);
+                    self.long_trail(&trail);
                 }
                 Cold::DivisionByZero { start, done } => {
                     asm!(self.code.ops; =>start; mov rdx, rax; xor eax, eax; jmp =>done)

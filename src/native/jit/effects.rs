@@ -15,8 +15,8 @@ use crate::native::context::{self, Context};
 use crate::options::Eof;
 use crate::runtime::contract::number_of;
 
-impl Generator<'_> {
-    pub(super) fn effect(&mut self, inst: &Inst) {
+impl<'a> Generator<'a> {
+    pub(super) fn effect(&mut self, inst: &'a Inst) {
         match *inst {
             Inst::Output(value) => {
                 let [value] = self.values([value]);

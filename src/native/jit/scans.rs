@@ -10,7 +10,7 @@ use crate::options::CellBits;
 use crate::runtime::contract::{SINGLE_STEPS, WINDOW_BYTES};
 
 /// Steps made in line, which are all that most scans take.
-const INLINE_STEPS: Offset = 2;
+pub const INLINE_STEPS: Offset = 2;
 
 /// The rest of a scan, which goes out of the way of the code around it.
 pub struct LongScan {
@@ -127,14 +127,19 @@ impl Assembler {
             // `vpmovmskb eax, ymm0`, which the assembler cannot encode.
             self.ops.extend([0xc5, 0xfd, 0xd7, 0xc0]);
         } else {
-            asm!(self.ops; movdqu xmm0, [Rq(base) + start]);
-            match self.bits {
-                CellBits::B8 => asm!(self.ops; pcmpeqb xmm0, xmm1),
-                CellBits::B16 => asm!(self.ops; pcmpeqw xmm0, xmm1),
-                _ => asm!(self.ops; pcmpeqd xmm0, xmm1),
-            }
-            asm!(self.ops; pmovmskb eax, xmm0);
+            self.zeros_in_half_window(base, start);
         }
+    }
+
+    /// The same for 16 bytes, without AVX2.
+    pub fn zeros_in_half_window(&mut self, base: Reg, start: i32) {
+        asm!(self.ops; movdqu xmm0, [Rq(base) + start]);
+        match self.bits {
+            CellBits::B8 => asm!(self.ops; pcmpeqb xmm0, xmm1),
+            CellBits::B16 => asm!(self.ops; pcmpeqw xmm0, xmm1),
+            _ => asm!(self.ops; pcmpeqd xmm0, xmm1),
+        }
+        asm!(self.ops; pmovmskb eax, xmm0);
     }
 
     /// Replaces the bits in `eax` by the place of the one that a scan meets first.

@@ -5,15 +5,38 @@ use std::mem::offset_of;
 use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi};
 
 use super::Session;
-use super::assembler::{RAX, Reg, asm};
-use super::control::Generator;
+use super::assembler::{POINTER, RAX, Reg, asm};
+use super::control::{Cold, Generator};
+use super::scans::{INLINE_STEPS, has_avx2};
 use crate::ir::schedule::Schedule;
-use crate::ir::{Bulk, Expr, Length, Offset, Sweep};
+use crate::ir::{Bulk, Expr, Length, Offset, Sweep, VectorPass};
 use crate::native::context::Context;
+use crate::options::CellBits;
+use crate::runtime::contract::SINGLE_STEPS;
 
-impl Generator<'_> {
-    pub(super) fn sweep(&mut self, sweep: &Sweep) {
+/// The rest of a trail that has not ended within a few passes, which goes out of the way of the code around it.
+pub struct LongTrail<'a> {
+    start: DynamicLabel,
+    done: DynamicLabel,
+    cell: Offset,
+    sweep: &'a Sweep,
+    vectors: VectorPass,
+    pub origin: Option<u32>,
+}
+
+impl<'a> Generator<'a> {
+    pub(super) fn sweep(&mut self, sweep: &'a Sweep) {
+        if let (Length::Trail(cell), Some(vectors)) = (sweep.length, sweep.vector_pass(&self.unit.exprs)) {
+            let [start, done] = [(); 2].map(|()| self.label());
+            self.single_passes(INLINE_STEPS, sweep, cell, done);
+            self.test_cell(cell);
+            asm!(self.code.ops; jnz =>start; =>done);
+            self.registers.forget(|_| true);
+            let origin = self.origin();
+            return self.cold.push(Cold::Trail(LongTrail { start, done, cell, sweep, vectors, origin }));
+        }
         // A trail has no limit, and counts down from 0.
+        self.flags_of = None;
         let [limit, left] = [(); 2].map(|()| {
             let reg = self.claim();
             self.registers[reg].pinned = true;
@@ -42,6 +65,60 @@ impl Generator<'_> {
         }
         self.registers.forget(|_| true);
         (self.registers[limit].pinned, self.registers[left].pinned) = (false, false);
+    }
+
+    fn single_passes(&mut self, count: Offset, sweep: &Sweep, cell: Offset, done: DynamicLabel) {
+        for _ in 0..count {
+            self.test_cell(cell);
+            asm!(self.code.ops; jz =>done);
+            self.steps(&Schedule::of_assignments(&sweep.work, &self.unit.exprs));
+            self.code.travel(sweep.stride);
+            self.registers.forget(|_| true);
+            self.flags_of = None;
+        }
+    }
+
+    pub(super) fn long_trail(
+        &mut self,
+        &LongTrail { start, done, cell, sweep, ref vectors, .. }: &LongTrail,
+    ) {
+        let [again, tail, masks] = [(); 3].map(|()| self.label());
+        (self.registers, self.flags_of) = Default::default();
+        asm!(self.code.ops; =>start);
+        self.single_passes(SINGLE_STEPS - INLINE_STEPS, sweep, cell, done);
+        // Vectors of this width mix badly with dirty wider ones.
+        if has_avx2() {
+            asm!(self.code.ops; vzeroupper);
+        }
+        asm!(self.code.ops
+            ; lea rax, [=>masks]
+            ; movdqu xmm2, [rax]
+            ; movdqu xmm3, [rax + 16]
+            ; movdqu xmm4, [rax + 32]
+            ; pxor xmm1, xmm1
+            ; =>again
+        );
+        self.code.zeros_in_half_window(POINTER, vectors.tested);
+        asm!(self.code.ops
+            ; test eax, vectors.mask as i32
+            ; jnz =>tail
+            ; movdqu xmm0, [rbx + vectors.target]
+            ; movdqu xmm5, [rbx + vectors.source]
+            ; pand xmm0, xmm2
+            ; pand xmm5, xmm3
+            ; por xmm0, xmm5
+        );
+        match self.code.bits {
+            CellBits::B8 => asm!(self.code.ops; paddb xmm0, xmm4),
+            CellBits::B16 => asm!(self.code.ops; paddw xmm0, xmm4),
+            _ => asm!(self.code.ops; paddd xmm0, xmm4),
+        }
+        asm!(self.code.ops; movdqu [rbx + vectors.target], xmm0);
+        self.code.travel(vectors.advance);
+        asm!(self.code.ops; jmp =>again; =>tail);
+        self.single_passes(1, sweep, cell, done);
+        asm!(self.code.ops; jmp =>tail; =>masks);
+        self.code.ops.extend([vectors.keep, vectors.take, vectors.add].concat());
     }
 
     /// Puts `count` in `limit`, or 0 if that many strides would leave the tape.

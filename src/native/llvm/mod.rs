@@ -10,6 +10,7 @@ mod functions;
 mod scans;
 mod stand_alone;
 mod sweeps;
+mod trails;
 mod values;
 
 use std::fs;

@@ -13,18 +13,23 @@ use crate::runtime::contract::WINDOW_BYTES;
 
 impl<'c> Generator<'_, 'c> {
     pub fn sweep(&mut self, sweep: &Sweep) -> Built<()> {
-        let start = self.pointer;
+        if let Some(vectors) = sweep.vector_pass(self.unit.exprs) {
+            return self.trail_by_vectors(sweep, &vectors);
+        }
         let passes = match sweep.length {
             Length::Count(count) => {
                 let limit = self.keep_to_tape(count, sweep.stride)?;
                 match self.bulk(sweep, limit)? {
-                    Some(passes) => passes,
-                    None => self.passes(sweep, limit)?,
+                    Some(passes) => {
+                        self.pointer =
+                            self.step(self.cell_type, self.pointer, self.times(passes, sweep.stride)?)?;
+                        passes
+                    }
+                    None => self.passes(sweep, Some(limit))?,
                 }
             }
-            Length::Trail(_) => self.passes(sweep, self.long(0))?,
+            Length::Trail(_) => self.passes(sweep, None)?,
         };
-        self.pointer = self.step(self.cell_type, start, self.times(passes, sweep.stride)?)?;
         if let Some(local) = sweep.passes {
             self.locals.insert(
                 local,
@@ -118,8 +123,8 @@ impl<'c> Generator<'_, 'c> {
         Ok(passes.as_basic_value().into_int_value())
     }
 
-    /// Makes the passes one by one, and gives how many. A trail ignores `limit`.
-    fn passes(&mut self, sweep: &Sweep, limit: IntValue<'c>) -> Built<IntValue<'c>> {
+    /// Makes the passes one by one, and gives how many. The pointer is left after them.
+    pub fn passes(&mut self, sweep: &Sweep, limit: Option<IntValue<'c>>) -> Built<IntValue<'c>> {
         let (top, done, entry) = (self.new_block("sweep"), self.new_block("swept"), self.current_block()?);
         self.builder.build_unconditional_branch(top)?;
         self.builder.position_at_end(top);
@@ -128,11 +133,12 @@ impl<'c> Generator<'_, 'c> {
         let passes = counter.as_basic_value().into_int_value();
         self.pointer = pointer.as_basic_value().into_pointer_value();
 
-        let left = match sweep.length {
-            Length::Count(_) => self.builder.build_int_sub(limit, passes, "")?,
-            Length::Trail(cell) => self.load(cell)?,
-        };
-        self.leave_if(IntPredicate::EQ, left, done)?;
+        if let Length::Trail(cell) = sweep.length {
+            self.leave_if(IntPredicate::EQ, self.load(cell)?, done)?;
+        }
+        if let Some(limit) = limit {
+            self.leave_if(IntPredicate::EQ, self.builder.build_int_sub(limit, passes, "")?, done)?;
+        }
         for word in sweep.zero_words(self.unit.exprs) {
             self.leave_if(IntPredicate::NE, self.load_word(word)?, done)?;
         }
@@ -158,7 +164,7 @@ impl<'c> Generator<'_, 'c> {
     }
 
     /// Goes to `exit` if `value` compares so with zero.
-    fn leave_if(&self, predicate: IntPredicate, value: IntValue<'c>, exit: BasicBlock<'c>) -> Built<()> {
+    pub fn leave_if(&self, predicate: IntPredicate, value: IntValue<'c>, exit: BasicBlock<'c>) -> Built<()> {
         let onward = self.new_block("onward");
         let holds = self.builder.build_int_compare(predicate, value, value.get_type().const_zero(), "")?;
         self.builder.build_conditional_branch(holds, exit, onward)?;

@@ -1,0 +1,70 @@
+//! Several passes of a sweep along a trail as one operation on a vector.
+
+use super::{Exprs, Length, Offset, Sweep};
+
+const BYTES: usize = VectorPass::BYTES;
+
+/// If no cell of the vector at `tested` whose first byte `mask` names is zero, the vector at `target` becomes
+/// `(itself & keep | source & take) + add`, and the pointer moves by `advance` cells.
+/// The three places are in bytes from the pointer.
+pub struct VectorPass {
+    pub tested: Offset,
+    pub mask: u32,
+    pub target: Offset,
+    pub source: Offset,
+    pub keep: [u8; BYTES],
+    pub take: [u8; BYTES],
+    pub add: [u8; BYTES],
+    pub advance: Offset,
+}
+
+impl VectorPass {
+    pub const BYTES: usize = 16;
+}
+
+impl Sweep {
+    /// There is one if whole strides fill a vector, the cells that a pass writes lie within one stride, and each
+    /// becomes a constant plus nothing, itself, or the cell at one distance. A sweep reads only
+    /// cells that no earlier pass has written, so passes may be made at once.
+    pub fn vector_pass(&self, exprs: &Exprs) -> Option<VectorPass> {
+        let Length::Trail(trail) = self.length else { return None };
+        let size = exprs.bits.bytes();
+        let (period, lowest) =
+            (self.stride.unsigned_abs() as usize * size, self.work.iter().map(|entry| entry.0).min()?);
+        if !self.zeros.is_empty() || self.passes.is_some() || !period.is_power_of_two() || period > BYTES / 4
+        {
+            return None;
+        }
+        let (mut keep, mut take, mut add, mut distance) = ([0xff; BYTES], [0; BYTES], [0; BYTES], None);
+        for &(cell, value) in self.work.iter() {
+            let (from, constant) = match exprs.as_constant(value) {
+                Some(constant) => (None, constant),
+                None => exprs.as_cell_plus(value).map(|(from, constant)| (Some(from), constant))?,
+            };
+            let copied = from.filter(|&from| from != cell).map(|from| from - cell);
+            let place = (cell - lowest) as usize * size;
+            if place >= period || copied.is_some_and(|copied| *distance.get_or_insert(copied) != copied) {
+                return None;
+            }
+            for start in (place..BYTES).step_by(period) {
+                keep[start..][..size].fill(if from == Some(cell) { 0xff } else { 0 });
+                take[start..][..size].fill(if copied.is_some() { 0xff } else { 0 });
+                add[start..][..size].copy_from_slice(&constant.to_le_bytes()[..size]);
+            }
+        }
+        // Going left, the first pass is the vector's last stride.
+        let at = |cell: Offset| {
+            cell * size as Offset - if self.stride < 0 { (BYTES - period) as Offset } else { 0 }
+        };
+        Some(VectorPass {
+            tested: at(trail),
+            mask: (0..BYTES).step_by(period).map(|byte| 1 << byte).sum(),
+            target: at(lowest),
+            source: at(lowest + distance.unwrap_or(0)),
+            keep,
+            take,
+            add,
+            advance: self.stride * (BYTES / period) as Offset,
+        })
+    }
+}
