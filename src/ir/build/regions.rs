@@ -42,7 +42,7 @@ impl<'a> Regions<'a> {
     pub(super) fn puts_off(&self, body: Range<usize>, parent: usize) -> bool {
         let limit = self.limits.inline;
         // A loop that is nearly all of its parent would gain nothing by waiting.
-        if body.len() <= limit || body.len() + limit / 5 >= parent {
+        if body.len() <= limit || body.len() + limit / 2 >= parent {
             return false;
         }
         // One that only moves values about is short as IR, and the rules for walks must see into it.
