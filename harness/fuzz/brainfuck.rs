@@ -186,6 +186,14 @@ impl Generator<'_> {
                 format!("{forth},{}[[-{forth}+{back}]+{forth}-]{back}[{back}]{forth}", "+".repeat(length))
             }
         };
+        if self.random.u8(..8) == 0 {
+            // Shortens or lengthens the row, as often as its first cell says.
+            let end = pick(self.random, &["-", "[-]", "+", ""]);
+            code += &format!(
+                "{}[[{forth}]{back}{end}{back}[{back}]{forth}-]",
+                "+".repeat(self.random.usize(..4))
+            );
+        }
         for turn in 0..self.random.u8(1..4) {
             let (ahead, behind) = if turn % 2 == 0 { (&forth, &back) } else { (&back, &forth) };
             let work = match self.random.u8(..9) {

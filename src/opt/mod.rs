@@ -120,7 +120,7 @@ fn optimize(insts: &mut Vec<Inst>, module: &mut Module, is_entry: bool, callable
         verify("excursions", insts, module);
         dispatch::run(insts, &mut module.exprs, thresholds.searched_cases);
         verify("dispatch", insts, module);
-        round_trips::run(insts, &mut module.exprs);
+        round_trips::run(insts, None, &mut module.exprs);
         verify("round trips", insts, module);
         sweeps::run(insts, &mut module.exprs);
         verify("sweeps", insts, module);

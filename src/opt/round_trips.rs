@@ -2,7 +2,7 @@
 //! first has just found to be nonzero, so it can start from where the first one did.
 
 use super::Walk;
-use crate::ir::{Effects, Expr, Exprs, Inst, Written};
+use crate::ir::{Effects, Expr, Exprs, Inst, Local, Offset, Written};
 
 /// How far ahead the scan back is looked for.
 const WINDOW: usize = 8;
@@ -10,12 +10,15 @@ const WINDOW: usize = 8;
 /// Trips that may start each where the last ended. A function cannot be cut inside such a chain.
 const CHAIN: usize = 16;
 
-pub fn run(insts: &mut Vec<Inst>, exprs: &mut Exprs) {
-    let ways_back: Vec<_> = (0..insts.len()).map(|at| way_back(&insts[at..], exprs)).collect();
-    // The next scan back, and the mark that it starts from. Nothing between moves, so trips never overlap.
-    let (mut awaited, mut chained) = (None, 0);
+/// `entered_on` is a cell that is not zero at the start of the block.
+pub fn run(insts: &mut Vec<Inst>, entered_on: Option<Offset>, exprs: &mut Exprs) {
+    let ways_back: Vec<_> =
+        (0..insts.len()).map(|at| way_back(&insts[at..], entered_on.filter(|_| at == 0), exprs)).collect();
+    // The next scan back, with its mark and head start. Nothing between moves, so trips never overlap.
+    let mut awaited: Option<(usize, Local, Offset)> = None;
+    let mut chained = 0;
     for (at, mut inst) in std::mem::take(insts).into_iter().enumerate() {
-        let arrived = awaited.take_if(|&mut (scan, _)| scan == at);
+        let arrived = awaited.take_if(|&mut (scan, ..)| scan == at);
         // A scan back can itself start a trip, from where it would have begun.
         if arrived.is_some() {
             chained += 1;
@@ -24,23 +27,32 @@ pub fn run(insts: &mut Vec<Inst>, exprs: &mut Exprs) {
         }
         if chained == CHAIN {
             chained = 0;
-        } else if let Some(distance) = ways_back[at] {
-            awaited = Some((at + distance, exprs.remember(insts)));
+        } else if let Some((distance, head_start)) = ways_back[at] {
+            awaited = Some((at + distance, exprs.remember(insts), head_start));
         }
-        if let Some((_, mark)) = arrived {
+        if let Some((_, mark, head_start)) = arrived {
             insts.push(Inst::Return(mark));
+            if head_start != 0 {
+                insts.push(Inst::Move(head_start));
+            }
         }
+        let tested = match inst {
+            Inst::Loop { test, .. } | Inst::If { test, .. } => exprs.as_cell(test),
+            _ => None,
+        };
         if let Some(body) = inst.body_mut()
             && body.effects.moves
         {
-            run(&mut body.insts, exprs);
+            run(&mut body.insts, tested, exprs);
+            body.summarize(exprs);
         }
         insts.push(inst);
     }
 }
 
-/// If `insts` starts with a walk and soon scans back over it, the index of that scan.
-fn way_back(insts: &[Inst], exprs: &Exprs) -> Option<usize> {
+/// If `insts` starts with a walk and soon scans back over it, the index of that scan, and how far from the
+/// walk's start it is to begin.
+fn way_back(insts: &[Inst], nonzero: Option<Offset>, exprs: &Exprs) -> Option<(usize, Offset)> {
     let moves = |inst: &Inst| Effects::of(std::slice::from_ref(inst), exprs).moves;
     let walk = Walk::of(&insts[0], exprs)?;
     let back = (1..insts.len().min(WINDOW)).find(|&at| moves(&insts[at]))?;
@@ -52,16 +64,14 @@ fn way_back(insts: &[Inst], exprs: &Exprs) -> Option<usize> {
         let in_trail = |cell| walk.strides_ahead(cell).is_some_and(|ahead| ahead <= newest);
         effects.cells.iter().all(|&(cell, written)| !in_trail(cell) || is_nonzero(written))
     };
-    let starts_on_trail = match walk.strides_ahead(cell)? {
-        -1 => true,
-        0 => between.written(cell).is_some_and(is_nonzero),
-        _ => false,
+    // Begun at the walk's start, the scan must not pass over a cell that it would have tested.
+    let (newest, head_start) = match walk.strides_ahead(cell)? {
+        0 if between.written(cell).is_some_and(is_nonzero) => (-1, 0),
+        -1 => (-1, 0),
+        -2 if nonzero == Some(walk.cell) => (-2, walk.stride),
+        _ => return None,
     };
     let is_exact = !between.writes_any && between.writes_from.is_none();
-    (stride == -walk.stride
-        && starts_on_trail
-        && is_exact
-        && keeps_trail(&walk.effects, 0)
-        && keeps_trail(&between, -1))
-    .then_some(back)
+    (stride == -walk.stride && is_exact && keeps_trail(&walk.effects, 0) && keeps_trail(&between, newest))
+        .then_some((back, head_start))
 }
