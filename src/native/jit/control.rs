@@ -142,33 +142,6 @@ impl<'a> Generator<'a> {
         std::array::from_fn(|at| schedule.results[at])
     }
 
-    pub(super) fn test_cell(&mut self, cell: Offset) {
-        match self.registers.holding(cell) {
-            _ if self.flags_of.take() == Some(cell) => {}
-            Some(reg) => self.code.test(reg),
-            None => self.code.test_cell(cell),
-        }
-    }
-
-    /// Jumps to `target` if whether `test` is nonzero equals `nonzero`.
-    pub(super) fn branch(&mut self, test: Expr, nonzero: bool, target: DynamicLabel) {
-        let (test, agrees) = self.unit.exprs.as_comparison(test);
-        if let Some(cell) = self.unit.exprs.as_cell(test) {
-            self.test_cell(cell);
-        } else {
-            let [value] = self.values([test]);
-            let reg = self.fetch(value, RAX);
-            self.code.test(reg);
-            self.registers.release_temps(|_| true);
-        }
-        self.flags_of = None;
-        if nonzero == agrees {
-            asm!(self.code.ops; jnz =>target);
-        } else {
-            asm!(self.code.ops; jz =>target);
-        }
-    }
-
     fn block(&mut self, insts: &'a [Inst]) {
         let mut lifetimes = ir::lifetimes(insts, &self.unit.exprs).into_iter();
         let (mut alive, origin) = (Vec::new(), self.origin());

@@ -9,6 +9,7 @@
 #![allow(clippy::useless_conversion)]
 
 mod assembler;
+mod branches;
 mod control;
 mod effects;
 mod locals;
