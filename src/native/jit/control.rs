@@ -21,6 +21,7 @@ use crate::runtime::contract::FAULTS;
 
 const SMALL_BODY: usize = 16;
 const SMALL_NEST: usize = 40;
+const LARGE_LOOP: usize = 250;
 const UNROLLED_PASSES: usize = 4;
 
 /// Code that seldom runs, and so goes after the function.
@@ -215,9 +216,9 @@ impl<'a> Generator<'a> {
         let inside_pinned = self.registers.pins().next().is_some();
         let tiers = self.tiers.as_mut().filter(|_| !inside_pinned);
         let inner_loops_poll = body.effects.has_loop && tiers.as_ref().is_some_and(|tiers| tiers.is_forced());
-        // Measured: LLVM wins on nests of balanced loops, where it keeps more in registers. Loops that
-        // move are bound by memory and by mispredicted branches, and there it does not.
-        let promising = !body.effects.moves && body.effects.has_loop;
+        // Measured: LLVM wins on nests of balanced loops, where it keeps more in registers, and on large
+        // loops such as a dispatch. Small ones that move are bound by memory and by mispredicted branches.
+        let promising = body.effects.has_loop && (!body.effects.moves || body.effects.size >= LARGE_LOOP);
         let id = tiers.and_then(|tiers| tiers.register(self.unit, inst, self.enclosing, promising));
         let pinned =
             if inside_pinned || inner_loops_poll { Vec::new() } else { cells_to_pin(inst, &self.unit.exprs) };
