@@ -24,6 +24,7 @@ pub fn run(insts: &mut Vec<Inst>, exprs: &Exprs) {
             if let Some(body) = inst.body_mut().filter(|body| body.effects.moves) {
                 run(&mut body.insts, exprs);
                 if repeats {
+                    body.insts.pop_if(|last| matches!(last, Inst::Fence(_)));
                     body.insts.extend([Inst::Fence(Side::Left), Inst::Fence(Side::Right)]);
                 }
             }

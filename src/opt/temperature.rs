@@ -3,14 +3,16 @@
 use crate::ir::{self, Inst, Module};
 
 /// Time is spent in loops, and more likely in those that do not print. Functions are ranked by the
-/// share of them that is in such loops, and those that do not fit the budget are cold.
+/// share of them that is in such loops, and those that do not fit the budget are cold. Those that
+/// choose among other functions come first: they run whichever is chosen.
 pub fn run(module: &mut Module, budget: usize) {
     let mut ranked = Vec::new();
     for function in &mut module.functions {
         let size = function.insts.iter().map(Inst::size).sum::<usize>().max(1);
-        ranked.push((100 * size_of_quiet_loops(&function.insts) / size, size, function));
+        let chooses = function.insts.iter().filter_map(Inst::body).any(|body| body.effects.calls);
+        ranked.push(((chooses, 100 * size_of_quiet_loops(&function.insts) / size), size, function));
     }
-    ranked.sort_by_key(|&(share, ..)| std::cmp::Reverse(share));
+    ranked.sort_by_key(|&(rank, ..)| std::cmp::Reverse(rank));
     let mut spent = 0;
     for (_, size, function) in ranked {
         spent += size;
