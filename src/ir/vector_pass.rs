@@ -8,6 +8,8 @@ const BYTES: usize = VectorPass::BYTES;
 /// `(itself & keep | source & take) + add`, and the pointer moves by `advance` cells.
 /// The three places are in bytes from the pointer.
 pub struct VectorPass {
+    /// The cell that a single pass tests.
+    pub trail: Offset,
     pub tested: Offset,
     pub mask: u32,
     pub target: Offset,
@@ -57,6 +59,7 @@ impl Sweep {
             cell * size as Offset - if self.stride < 0 { (BYTES - period) as Offset } else { 0 }
         };
         Some(VectorPass {
+            trail,
             tested: at(trail),
             mask: (0..BYTES).step_by(period).map(|byte| 1 << byte).sum(),
             target: at(lowest),

@@ -25,6 +25,7 @@ pub fn build(
         Artifact::Asm => Some("-S"),
     };
     let target = target.map(|triple| format!("--target={triple}"));
-    let options = ["-std=c99", level].into_iter().chain(stage).chain(target.as_deref()).map(Path::new);
+    let options =
+        ["-std=c99", "-pipe", level].into_iter().chain(stage).chain(target.as_deref()).map(Path::new);
     toolchain::run_compiler(options.chain([file.as_path(), Path::new("-o"), output]))
 }

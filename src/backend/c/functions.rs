@@ -37,6 +37,10 @@ pub fn shifted(base: &str, cells: Offset) -> String {
     }
 }
 
+pub fn moved(distance: Offset) -> String {
+    if distance < 0 { format!("p -= {};", -distance) } else { format!("p += {distance};") }
+}
+
 impl<'a> Writer<'a> {
     pub fn new(member: &'a Member, helpers: &'a mut Helpers) -> Self {
         let &Member { ref prefix, module, machine } = member;
@@ -74,8 +78,10 @@ impl<'a> Writer<'a> {
     /// Writes the definition, and gives the prototype.
     fn function(&mut self, index: usize, function: &Function) -> String {
         let (name, has_tape) = (format!("{}part{index}", self.prefix), self.module.memory.tape.is_some());
+        // Unoptimized code keeps a variable in a register only if told to.
+        let storage = if function.is_cold { "register " } else { "" };
         let signature = if has_tape {
-            format!("static cell *{name}(cell *p)")
+            format!("static cell *{name}({storage}cell *p)")
         } else {
             format!("static void {name}(void)")
         };
@@ -164,8 +170,7 @@ impl<'a> Writer<'a> {
                 self.block(&body.insts);
                 "}".to_owned()
             }
-            Inst::Move(distance @ ..0) => format!("p -= {};", -distance),
-            Inst::Move(distance) => format!("p += {distance};"),
+            Inst::Move(distance) => moved(distance),
             Inst::Jump(Jump::Left, distance) => format!("p -= {};", self.value(distance)),
             Inst::Jump(Jump::Right, distance) => format!("p += {};", self.value(distance)),
             Inst::Jump(Jump::FromStart, cell) => format!("p = tape_first + {};", self.value(cell)),

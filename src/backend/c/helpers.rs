@@ -63,7 +63,7 @@ impl Helper {
             Self::Modulo => ("modulo", None),
             Self::Less => ("less", None),
             Self::Smaller => ("smaller", None),
-            Self::Either => ("either", None),
+            Self::Either => ("EITHER", None),
             Self::Scan => ("SCAN", None),
             Self::VectorScan => ("VECTOR_SCAN", Some(Self::Scan)),
             Self::Vectors => ("VECTORS", None),

@@ -161,8 +161,8 @@ static inline cell less(cell a, cell b) { return a < b; }
 //@ smaller
 static inline cell smaller(cell a, cell b) { return a < b ? a : b; }
 
-//@ either
-static inline cell either(cell a, cell b) { return (cell)(a | b); }
+//@ EITHER
+#define EITHER(a, b) ((cell)((a) | (b)))
 
 //@ VECTORS
 #if defined(__SSE2__) && defined(__GNUC__)
@@ -182,7 +182,12 @@ static inline unsigned zeros(const char *bytes) {
 #endif
 
 //@ SCAN
-#define STEP(stride) if (!*p) return p; p += stride;
+#if __GNUC__ >= 9 || __clang_major__ >= 11
+#define OFTEN(test) __builtin_expect_with_probability(test, 1, 0.6)
+#else
+#define OFTEN(test) (test)
+#endif
+#define STEP(stride) if (OFTEN(!*p)) return p; p += stride;
 #define STEPS(stride) $SINGLE_STEPS
 #define SCAN(stride) for (;;) { STEPS(stride) }
 

@@ -1,6 +1,6 @@
 //! Sweeps in C: a counted loop, or one call that does it all.
 
-use super::functions::{Writer, shifted};
+use super::functions::{Writer, moved, shifted};
 use super::helpers::{Helper, literal};
 use crate::backend::scan::Window;
 use crate::ir::schedule::Schedule;
@@ -9,6 +9,9 @@ use crate::runtime::contract::{SINGLE_STEPS, WINDOW_BYTES};
 
 impl Writer<'_> {
     pub fn sweep(&mut self, sweep: &Sweep) {
+        if let Some(vectors) = sweep.vector_pass(&self.module.exprs) {
+            return self.trail_by_vectors(sweep, &vectors);
+        }
         let (stride, passes) = (sweep.stride, self.new_name());
         let condition = match sweep.length {
             Length::Count(count) => {
@@ -29,8 +32,7 @@ impl Writer<'_> {
             Some(zeros) => format!("{condition} && !({zeros})"),
             None => condition,
         };
-        let vectors = sweep.vector_pass(&self.module.exprs);
-        if sweep.passes.is_some() || vectors.is_some() || matches!(sweep.length, Length::Count(_)) {
+        if sweep.passes.is_some() || matches!(sweep.length, Length::Count(_)) {
             self.line(format!("size_t {passes} = 0;"));
             self.line(format!("for (; {condition}; {passes}++, p += {stride}) {{"));
         } else {
@@ -38,18 +40,29 @@ impl Writer<'_> {
         }
         self.depth += 1;
         self.work(sweep);
-        if let Some(VectorPass { tested, mask, target, source, keep, take, add, advance }) = vectors {
-            let (name, masks) =
-                (self.helpers.name(Helper::SweepVectors), literal(&[keep, take, add].concat()));
-            let call = format!(
-                "{name}({}, {advance}, {tested}, {mask:#x}u, {target}, {source}, {masks})",
-                shifted("p", stride)
-            );
-            self.line(format!("if ({passes} == {}) p = {};", SINGLE_STEPS - 1, shifted(&call, -stride)));
-        }
         self.depth -= 1;
         self.line("}");
         self.define_passes(sweep, &passes);
+    }
+
+    /// Most trails are short, so the first pass has no counter to keep, and vectors wait for a few more.
+    fn trail_by_vectors(&mut self, sweep: &Sweep, vectors: &VectorPass) {
+        let &VectorPass { trail, tested, mask, target, source, keep, take, add, advance } = vectors;
+        let (name, passes) = (self.helpers.name(Helper::SweepVectors), self.new_name());
+        let masks = literal(&[keep, take, add].concat());
+        for opening in
+            [format!("if (p[{trail}]) {{"), format!("for (size_t {passes} = 2; p[{trail}]; {passes}++) {{")]
+        {
+            self.line(opening);
+            self.depth += 1;
+            self.work(sweep);
+            self.line(moved(sweep.stride));
+        }
+        self.line(format!("if ({passes} == {SINGLE_STEPS}) p = {name}(p, {advance}, {tested}, {mask:#x}u, {target}, {source}, {masks});"));
+        for _ in 0..2 {
+            self.depth -= 1;
+            self.line("}");
+        }
     }
 
     fn define_passes(&mut self, sweep: &Sweep, passes: &str) {

@@ -1,6 +1,6 @@
 //! Machine code that tests an expression and jumps.
 
-use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi};
+use dynasmrt::{DynamicLabel, DynasmLabelApi};
 
 use super::assembler::{RAX, RCX, asm};
 use super::control::Generator;

@@ -18,7 +18,6 @@ use crate::runtime::contract::SINGLE_STEPS;
 pub struct LongTrail<'a> {
     start: DynamicLabel,
     done: DynamicLabel,
-    cell: Offset,
     sweep: &'a Sweep,
     vectors: VectorPass,
     pub origin: Option<u32>,
@@ -26,14 +25,15 @@ pub struct LongTrail<'a> {
 
 impl<'a> Generator<'a> {
     pub(super) fn sweep(&mut self, sweep: &'a Sweep) {
-        if let (Length::Trail(cell), Some(vectors)) = (sweep.length, sweep.vector_pass(&self.unit.exprs)) {
+        if let Some(vectors) = sweep.vector_pass(&self.unit.exprs) {
+            let cell = vectors.trail;
             let [start, done] = [(); 2].map(|()| self.label());
             self.single_passes(INLINE_STEPS, sweep, cell, done);
             self.test_cell(cell);
             asm!(self.code.ops; jnz =>start; =>done);
             self.registers.forget(|_| true);
             let origin = self.origin();
-            return self.cold.push(Cold::Trail(LongTrail { start, done, cell, sweep, vectors, origin }));
+            return self.cold.push(Cold::Trail(LongTrail { start, done, sweep, vectors, origin }));
         }
         // A trail has no limit, and counts down from 0.
         self.flags_of = None;
@@ -78,10 +78,8 @@ impl<'a> Generator<'a> {
         }
     }
 
-    pub(super) fn long_trail(
-        &mut self,
-        &LongTrail { start, done, cell, sweep, ref vectors, .. }: &LongTrail,
-    ) {
+    pub(super) fn long_trail(&mut self, &LongTrail { start, done, sweep, ref vectors, .. }: &LongTrail) {
+        let cell = vectors.trail;
         let [again, tail, masks] = [(); 3].map(|()| self.label());
         (self.registers, self.flags_of) = Default::default();
         asm!(self.code.ops; =>start);

@@ -164,16 +164,22 @@ impl<'c> Generator<'_, 'c> {
         Ok(answer)
     }
 
+    /// Goes to the first block if `condition` holds. The weights say how often each is taken.
+    pub fn weighted_branch(&self, condition: IntValue<'c>, ways: [(BasicBlock<'c>, u64); 2]) -> Built<()> {
+        let branch = self.builder.build_conditional_branch(condition, ways[0].0, ways[1].0)?;
+        let [first, second] = ways.map(|way| self.llvm.i32_type().const_int(way.1, false).into());
+        let weights =
+            self.llvm.metadata_node(&[self.llvm.metadata_string("branch_weights").into(), first, second]);
+        let _ = branch.set_metadata(weights, self.llvm.get_kind_id("prof"));
+        Ok(())
+    }
+
     /// Ends the run if `condition` holds, with a fault or because it has been stopped already.
     fn exit_if(&mut self, condition: IntValue<'c>, fault: Option<Fault>) -> Built<()> {
         let slot = fault.map_or(FAULTS.len(), number_of);
         let known = self.exits[slot];
         let (exit, onward) = (known.unwrap_or_else(|| self.new_block("exit")), self.new_block("onward"));
-        let branch = self.builder.build_conditional_branch(condition, exit, onward)?;
-        let [rare, usual] = [1, 1 << 20].map(|weight| self.llvm.i32_type().const_int(weight, false).into());
-        let weights =
-            self.llvm.metadata_node(&[self.llvm.metadata_string("branch_weights").into(), rare, usual]);
-        let _ = branch.set_metadata(weights, self.llvm.get_kind_id("prof"));
+        self.weighted_branch(condition, [(exit, 1), (onward, 1 << 20)])?;
         if known.is_none() {
             self.exits[slot] = Some(exit);
             self.builder.position_at_end(exit);

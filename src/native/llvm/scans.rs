@@ -64,7 +64,8 @@ impl<'c> Generator<'_, 'c> {
     fn single_steps(&mut self, stride: Offset) -> Built<()> {
         for _ in 0..SINGLE_STEPS {
             let (found, onward) = (self.new_block("found"), self.new_block("onward"));
-            self.builder.build_conditional_branch(self.is_nonzero(self.load(0)?)?, onward, found)?;
+            // Most scans are short.
+            self.weighted_branch(self.is_nonzero(self.load(0)?)?, [(onward, 2), (found, 3)])?;
             self.builder.position_at_end(found);
             self.builder.build_return(Some(&self.pointer))?;
             self.builder.position_at_end(onward);

@@ -5,17 +5,24 @@ use inkwell::types::VectorType;
 use inkwell::values::{BasicValue, VectorValue};
 
 use super::functions::{Built, Generator};
+use crate::ir::schedule::Schedule;
 use crate::ir::{Offset, Sweep, VectorPass};
 use crate::runtime::contract::SINGLE_STEPS;
 
 impl<'c> Generator<'_, 'c> {
     pub fn trail_by_vectors(&mut self, sweep: &Sweep, vectors: &VectorPass) -> Built<()> {
-        let limit = self.long(SINGLE_STEPS.into());
-        let passes = self.passes(sweep, Some(limit))?;
-        let (short_end, short) = (self.pointer, self.current_block()?);
         let [again, tail, done] = ["again", "tail", "swept"].map(|name| self.new_block(name));
-        let is_long = self.builder.build_int_compare(IntPredicate::EQ, passes, limit, "")?;
-        self.builder.build_conditional_branch(is_long, again, done)?;
+        let mut ends = Vec::new();
+        for _ in 0..SINGLE_STEPS {
+            ends.push((self.pointer, self.current_block()?));
+            let onward = self.new_block("onward");
+            self.weighted_branch(self.is_nonzero(self.load(vectors.trail)?)?, [(onward, 2), (done, 3)])?;
+            self.builder.position_at_end(onward);
+            self.schedule(&Schedule::of_assignments(&sweep.work, self.unit.exprs))?;
+            self.pointer = self.address(sweep.stride)?;
+        }
+        let (start, entry) = (self.pointer, self.current_block()?);
+        self.builder.build_unconditional_branch(again)?;
 
         self.builder.position_at_end(again);
         let phi = self.builder.build_phi(self.pointer.get_type(), "p")?;
@@ -25,19 +32,19 @@ impl<'c> Generator<'_, 'c> {
         let is_zero =
             builder.build_int_compare(IntPredicate::EQ, tested, tested.get_type().const_zero(), "")?;
         let lane: Vec<u8> = (0..vectors.keep.len()).map(|byte| (vectors.mask >> byte & 1) as u8).collect();
-        let ends = builder.build_and(
+        let zeros = builder.build_and(
             builder.build_int_s_extend(is_zero, tested.get_type(), "")?,
             self.vector(&lane, size),
             "",
         )?;
-        let ends = builder.build_int_compare(IntPredicate::NE, ends, tested.get_type().const_zero(), "")?;
+        let zeros = builder.build_int_compare(IntPredicate::NE, zeros, tested.get_type().const_zero(), "")?;
         let width = std::num::NonZeroU32::new(tested.get_type().get_size()).expect("a vector has cells");
-        let ends = builder.build_bit_cast(
-            ends,
+        let zeros = builder.build_bit_cast(
+            zeros,
             self.llvm.custom_width_int_type(width).expect("the width is small"),
             "",
         )?;
-        self.leave_if(IntPredicate::NE, ends.into_int_value(), tail)?;
+        self.leave_if(IntPredicate::NE, zeros.into_int_value(), tail)?;
 
         let kept =
             builder.build_and(self.load_vector(vectors.target)?, self.vector(&vectors.keep, size), "")?;
@@ -47,7 +54,7 @@ impl<'c> Generator<'_, 'c> {
             builder.build_int_add(builder.build_or(kept, taken, "")?, self.vector(&vectors.add, size), "")?;
         let target = self.step(self.llvm.i8_type(), self.pointer, self.long(vectors.target.into()))?;
         let _ = builder.build_store(target, sum)?.set_alignment(1);
-        phi.add_incoming(&[(&short_end, short), (&self.address(vectors.advance)?, self.current_block()?)]);
+        phi.add_incoming(&[(&start, entry), (&self.address(vectors.advance)?, self.current_block()?)]);
         builder.build_unconditional_branch(again)?;
 
         builder.position_at_end(tail);
@@ -57,7 +64,9 @@ impl<'c> Generator<'_, 'c> {
         let _ = done.move_after(long);
         self.builder.position_at_end(done);
         let end = self.builder.build_phi(self.pointer.get_type(), "p")?;
-        end.add_incoming(&[(&short_end, short), (&self.pointer, long)]);
+        for (pointer, block) in ends.into_iter().chain([(self.pointer, long)]) {
+            end.add_incoming(&[(&pointer, block)]);
+        }
         self.pointer = end.as_basic_value().into_pointer_value();
         Ok(())
     }
