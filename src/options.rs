@@ -89,7 +89,7 @@ pub enum OptLevel {
     /// Adds closed forms, decrement chains, branch-free conditionals and dead stores.
     #[value(name = "2")]
     O2,
-    /// Adds division and comparison loops, and shortcuts for scans.
+    /// Adds division and comparison loops, and shortcuts for scans, walks and dispatch.
     #[default]
     #[value(name = "3")]
     O3,
@@ -128,7 +128,7 @@ pub(crate) struct Thresholds {
     pub eager_commands: usize,
     /// In a larger one, a loop of more commands than this is put off until it runs.
     pub deferred_loop: usize,
-    /// A run of this many tests on one cell becomes a search; at least 5.
+    /// A run of this many tests on one cell becomes a search; at least 6.
     pub searched_cases: usize,
     /// IR smaller than this goes to C and LLVM in one piece.
     pub unsplit_size: usize,
@@ -154,7 +154,7 @@ impl Thresholds {
                 nesting: size.clamp(1, MAX_NESTING),
                 eager_commands: 0,
                 deferred_loop: size,
-                searched_cases: 5,
+                searched_cases: 6,
                 unsplit_size: 0,
                 piece: size.max(2),
                 hot_size: 4 * size,

@@ -14,7 +14,7 @@
 use super::misses::{self, Case, State};
 use crate::ir::{Assignments, BinaryOp, Body, Expr, Exprs, Inst, Offset};
 
-/// Groups in a row, and cases in the smallest group.
+/// Groups in a row, and about the cases in the smallest group.
 const FAN_OUT: usize = 4;
 /// The most cases in one search, which makes it at most five rows deep.
 const MAX_CASES: usize = FAN_OUT.pow(6);
@@ -93,12 +93,13 @@ struct Search<'a> {
 impl Search<'_> {
     /// The code for some cases, which the path that misses enters in the state `start`.
     fn row(&mut self, start: &State, cases: &[Case]) -> Vec<Inst> {
-        if cases.len() <= FAN_OUT {
+        if cases.len() <= FAN_OUT + 1 {
             let end = cases[cases.len() - 1].end;
             return self.source.take(end - std::mem::replace(&mut self.taken, end)).collect();
         }
         let (mut insts, mut before) = (Vec::new(), start);
-        for group in cases.chunks(cases.len().div_ceil(FAN_OUT).max(FAN_OUT)) {
+        let groups = cases.len().div_ceil(FAN_OUT).min(FAN_OUT);
+        for group in cases.chunks(cases.len().div_ceil(groups)) {
             let after = &group[group.len() - 1].after;
             let mut body = self.change(start, before);
             let gate = self.shared_gate(group);

@@ -9,7 +9,7 @@ use super::facts::Facts;
 use crate::ir::{Assignments, Expr, Exprs, Inst, Offset};
 
 const MAX_BODY: usize = 48;
-const MAX_STEPS: usize = 96;
+const MAX_STEPS: usize = 192;
 /// The largest expression that the loop rules work with.
 pub const MAX_SIZE: u32 = 160;
 
