@@ -8,6 +8,20 @@ fn transfer(from: i32, to: i32) -> String {
     at(from, &format!("[-{}]", at(to - from, "+")))
 }
 
+/// Has cells 0 to 2, and the empty one before them, change places with those a stride away.
+fn change_places(stride: i32) -> String {
+    let transfers = match stride {
+        1 => vec![(3, -1), (2, 3), (1, 2), (0, 1)],
+        -1 => vec![(0, -1), (1, 0), (2, 1), (-2, 2)],
+        _ => {
+            let spare = stride - 1;
+            let each = (0..3).flat_map(|cell| [(cell, spare), (cell + stride, cell), (spare, cell + stride)]);
+            [(spare, -1)].into_iter().chain(each).collect()
+        }
+    };
+    transfers.into_iter().map(|(from, to)| transfer(from, to)).collect()
+}
+
 impl Generator<'_> {
     pub(super) fn compiled(&mut self) -> String {
         // Clear ground, on which the guards hold; elsewhere they mostly fail.
@@ -95,7 +109,7 @@ impl Generator<'_> {
 
     /// Goes to an address, does something there, and comes back.
     fn excursion(&mut self) -> String {
-        let stride = pick(self.random, &[6, 7, 16, 40]);
+        let stride = pick(self.random, &[1, 6, 7, 16, 40]);
         let (forth, back) = (moves(stride), moves(-stride));
         let mut code = format!(",{}>>,<<", "+".repeat(self.random.usize(..4)));
         for _ in 0..2 {
@@ -103,7 +117,7 @@ impl Generator<'_> {
         }
         let mut there = at(2, pick(self.random, &["+", "[->+<]", ".", ">[-<+>]<"]));
         there += &self.rarely(&at(-stride, "+.>.>.>.<<<"));
-        if self.random.bool() {
+        if stride > 1 && self.random.bool() {
             // Lays a trail on the way out, and takes it up on the way back.
             let carry = |by: i32| transfer(2, 2 + by);
             if self.random.bool() {
@@ -117,12 +131,7 @@ impl Generator<'_> {
             code += &format!("{out}{there}>[-<{}{back}>]<", carry(-stride));
         } else {
             // Changes places with the cells ahead, and counts the way back.
-            let mut pass = [String::new(), String::new()];
-            for (text, by) in pass.iter_mut().zip([stride, -stride]) {
-                for cell in 0..3 {
-                    *text += &(transfer(cell + by, -1) + &transfer(cell, cell + by) + &transfer(-1, cell));
-                }
-            }
+            let pass = [stride, -stride].map(change_places);
             there += &(self.rarely(">+<") + &self.rarely(">-<"));
             code += &format!("[{}{forth}>+<-]{there}>[<{}{back}>-]<", pass[0], pass[1]);
         }

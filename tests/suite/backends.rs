@@ -246,3 +246,32 @@ fn distance_between_variables_costs_nothing() {
         assert!(!c.contains("p += "), "{name}");
     }
 }
+
+/// A count can be far more strides than the tape has, and a sweep must not leap past its end.
+#[test]
+fn a_counted_walk_off_the_tape_faults() {
+    for (forth, back) in [(">", "<"), ("<", ">")] {
+        let (forth, back) = (forth.repeat(50_000), back.repeat(50_000));
+        let folder = Folder::with("p.b", format!(",.[-]-[{forth}[-]{back}[-{forth}+{back}]{forth}-]+."));
+        for command in every_way_to_run(&folder, "--cell-bits 16 p.b") {
+            assert_eq!(folder.shell(&format!("printf A | {command}")).exits(3).out, "A", "{command}");
+        }
+    }
+}
+
+/// Each selector finds its case among some hundreds, in a row and in a nest.
+#[test]
+fn a_long_dispatch_finds_every_case() {
+    let case = |number: usize| format!(">+<[>-]>[-<<{}.[-]>>>]<<", "+".repeat(number));
+    let row: String = (0..200).map(|number| case(number) + "-").collect();
+    let nest: String = (1..200).map(|number| format!("[-{}", case(number))).collect();
+    let input: Vec<u8> = (1..=255).collect();
+    for cases in [row, nest + "[-]" + &"]".repeat(199)] {
+        let folder = Folder::with("case/p.b", format!(">,[{cases}[-],]")).and("case/p.in", &input);
+        folder
+            .and("case/p.out", &input[..199])
+            .harness("run case --backend jit,interp,c,llvm")
+            .exits(0)
+            .prints("1 passed");
+    }
+}
