@@ -62,8 +62,9 @@ fn a_stopped_build_leaves_nothing() {
 fn a_program_built_through_c_dies_with_bfx() {
     for signal in ["TERM", "KILL"] {
         // The "compiler" makes a program that says who it is, and then stays.
-        let compiler = "for last; do :; done; printf '#!/bin/sh\\necho $$ > pid; exec sleep 600' > $last; chmod +x $last";
-        let folder = with_slow_tool().and_script("fake", compiler);
+        let program = "#include <unistd.h>\nint main(void) { execlp(\"sh\", \"sh\", \"-c\", \"echo $$ > pid; exec sleep 600\", NULL); }";
+        let compiler = "for last; do :; done; exec cc stay.c -o $last";
+        let folder = with_slow_tool().and("stay.c", program).and_script("fake", compiler);
         let mut child = start(&folder, &format!("CC=./fake '{BFX}' run --backend c cases/a.fbf"));
         eventually(|| fs::read_dir(folder.path("tmp")).unwrap().count() == 1);
         send(signal, &child);
