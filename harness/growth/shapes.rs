@@ -29,6 +29,8 @@ fn across(cells: usize, work: &str) -> String {
 
 /// Twenty cells that gain what the bits of `number` say, so that no two such pieces are alike.
 fn stamp(number: usize) -> String {
+    // Scrambled, so that a larger number has no more bits set.
+    let number = number.wrapping_mul(0x9_e377);
     each(20, |bit| if number >> bit & 1 == 1 { ">+" } else { ">" }.to_owned()) + &left(20)
 }
 
