@@ -1,15 +1,15 @@
 //! One pass of a small loop body as a single assignment, found by following every path through it.
 //!
 //! Idioms such as `[>>>]>[...]` use the pointer itself to branch, and rely on landing on zero cells.
-//! So an inner loop that moves is taken to run at most once, or as often as what is known before the
-//! outer loop foretells, and a path counts only if it ends where it began. What those assumptions
-//! leave out is collected in [`Pass::failure`].
+//! So an inner loop that moves is taken to run at most once, or if it is a scan, as far as what is known
+//! before the outer loop foretells. A path counts only if it ends where it began. What those
+//! assumptions leave out is collected in [`Pass::failure`].
 
 use super::facts::Facts;
 use crate::ir::{Assignments, Expr, Exprs, Inst, Offset};
 
 const MAX_BODY: usize = 48;
-const MAX_STEPS: usize = 192;
+const MAX_STEPS: usize = 128;
 /// The largest expression that the loop rules work with.
 pub const MAX_SIZE: u32 = 160;
 
@@ -55,8 +55,9 @@ enum Flat<'a> {
     Assign(&'a Assignments),
     Move(Offset),
     SkipIfZero(Expr, usize),
-    /// The end of a loop, with the index of its first step.
-    RepeatUnlessZero(Expr, usize),
+    ExpectZero(Expr),
+    /// The end of a scan, which comes just after its move.
+    StepAgainUnlessZero(Expr),
 }
 
 #[derive(Clone, Default)]
@@ -103,8 +104,10 @@ fn flatten<'a>(insts: &'a [Inst], steps: &mut Vec<Flat<'a>>, exprs: &mut Exprs) 
             Inst::Scan { stride, .. } => steps.push(Flat::Move(*stride)),
             _ => flatten(&inst.body()?.insts, steps, exprs)?,
         }
-        if !matches!(inst, Inst::If { .. }) {
-            steps.push(Flat::RepeatUnlessZero(test, branch + 1));
+        match inst {
+            Inst::Scan { .. } => steps.push(Flat::StepAgainUnlessZero(test)),
+            Inst::Loop { .. } => steps.push(Flat::ExpectZero(test)),
+            _ => {}
         }
         steps[branch] = Flat::SkipIfZero(test, steps.len());
     }
@@ -159,11 +162,12 @@ impl Explorer<'_> {
                 }
                 self.follow(next + 1, path)
             }
-            Some(&Flat::RepeatUnlessZero(test, top)) => {
+            Some(&Flat::ExpectZero(test)) => self.branch(test, None, Some(next + 1), path),
+            Some(&Flat::StepAgainUnlessZero(test)) => {
                 let flag = self.flag(test, &path)?;
                 let foretold = self.exprs.substitute(flag, &|cell| self.entry.get(cell));
                 if self.exprs.truth(foretold) == Some(true) {
-                    self.branch(test, Some(top), None, path)
+                    self.branch(test, Some(next - 1), None, path)
                 } else {
                     self.branch(test, None, Some(next + 1), path)
                 }
