@@ -43,6 +43,7 @@ impl<'a> Context<'a> {
     }
 
     /// What a callback gives back to machine code.
+    #[inline]
     pub fn answer(&mut self, outcome: thread::Result<Result<i64, Error>>) -> i64 {
         match outcome {
             Ok(Ok(value)) => return value,
@@ -62,11 +63,16 @@ impl<'a> Context<'a> {
 }
 
 /// Does a callback's work. After a panic the run only ends, so nothing sees what that left half done.
+#[inline]
 pub fn attempt<T>(work: impl FnOnce() -> T) -> thread::Result<T> {
     panic::catch_unwind(AssertUnwindSafe(work))
 }
 
 pub extern "C" fn put(context: &mut Context, byte: u64) -> i64 {
+    // Only the caller's streams can panic, and being ready for that costs more than a byte does.
+    if context.io.write_to_buffer(byte as u8) {
+        return 0;
+    }
     let outcome = attempt(|| context.io.write(&[byte as u8]).map(|()| 0));
     context.answer(outcome)
 }
@@ -81,6 +87,9 @@ pub unsafe extern "C" fn write(context: &mut Context, text: *const u8, length: u
 }
 
 pub extern "C" fn get(context: &mut Context) -> i64 {
+    if let Some(byte) = context.io.read_from_buffer() {
+        return byte.into();
+    }
     let outcome = attempt(|| Ok(context.io.read()?.map_or(END_OF_INPUT, i64::from)));
     context.answer(outcome)
 }

@@ -44,6 +44,22 @@ impl<'a> Io<'a> {
         if self.written.len() >= self.flush_at { self.flush() } else { Ok(()) }
     }
 
+    /// Writes a byte if that takes no more than buffering it, and says whether it did.
+    #[inline]
+    pub fn write_to_buffer(&mut self, byte: u8) -> bool {
+        let has_room = self.hex.is_none() && self.written.len() + 1 < self.flush_at;
+        if has_room {
+            self.written.push(byte);
+        }
+        has_room
+    }
+
+    /// The next byte, if it has been fetched already.
+    #[inline]
+    pub fn read_from_buffer(&mut self) -> Option<u8> {
+        self.unread.pop()
+    }
+
     /// Writes each byte plus `base`.
     pub fn write_raised(&mut self, bytes: &[u8], base: u8) -> Result<(), Error> {
         if base == 0 {
