@@ -51,8 +51,10 @@ impl Timing {
 }
 
 enum Miss {
-    /// It says nothing of this case, or is a peer that ran out of time.
+    /// It says nothing of this case.
     Excused(String),
+    /// A peer's run was stopped, and counts as having taken the time allowed.
+    TooSlow,
     Wrong(String),
 }
 
@@ -85,8 +87,11 @@ impl Bench {
         let (mut ratios, mut all_right) = (vec![Vec::new(); routes.len()], !paths.is_empty());
         for path in paths.iter().take_while(|_| !process::is_interrupted()) {
             let timings = self.time_case(Case::load(path)?, &routes, &runner)?;
-            let counted =
-                |timing: &Result<Timing, Miss>| Some(timing.as_ref().ok()?.median().max(FLOOR).as_secs_f64());
+            let counted = |timing: &Result<Timing, Miss>| match timing {
+                Ok(timing) => Some(timing.median().max(FLOOR).as_secs_f64()),
+                Err(Miss::TooSlow) => Some(self.launch.timeout.as_secs_f64()),
+                Err(_) => None,
+            };
             let rivals = routes.iter().zip(&timings).filter(|(route, _)| is_peer(route) == has_peers);
             let best = rivals.filter_map(|(_, timing)| counted(timing)).reduce(f64::min);
             for ((route, timing), ratios) in routes.iter().zip(&timings).zip(&mut ratios) {
@@ -101,12 +106,13 @@ impl Bench {
             }
         }
         say("");
-        for (route, ratios) in routes.iter().zip(&ratios).filter(|(_, ratios)| !ratios.is_empty()) {
+        for (route, ratios) in routes.iter().zip(&mut ratios).filter(|(_, ratios)| !ratios.is_empty()) {
+            ratios.sort_by(f64::total_cmp);
             let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
-            let worst = ratios.iter().copied().fold(0.0, f64::max);
+            let (count, worst) = (ratios.len(), ratios[ratios.len() - 1]);
+            let median = ratios[count / 2].midpoint(ratios[(count - 1) / 2]);
             say(format!(
-                "{route:<14} geometric mean {mean:.3}, worst {worst:.3}, over {} cases",
-                ratios.len()
+                "{route:<14} geometric mean {mean:.3}, median {median:.3}, worst {worst:.3}, over {count} cases"
             ));
         }
         Ok(all_right && ratios.iter().any(|ratios| !ratios.is_empty()))
@@ -146,6 +152,7 @@ impl Bench {
                         timing.peak_bytes = timing.peak_bytes.max(run.peak_bytes);
                     }
                     Ok(_) => *slot = Err(Miss::Wrong("the output differs".to_owned())),
+                    Err(Miss::Excused(_)) => *slot = Err(Miss::TooSlow),
                     Err(miss) => *slot = Err(miss),
                 }
             }
@@ -175,6 +182,7 @@ fn row(timing: &Result<Timing, Miss>, ratio: Option<f64>) -> String {
             )
         }
         Err(Miss::Excused(reason)) => format!("not timed: {reason}"),
+        Err(Miss::TooSlow) => format!("not timed: {}, and counts as the time allowed", End::TimedOut),
         Err(Miss::Wrong(reason)) => format!("FAILED: {reason}"),
     }
 }
