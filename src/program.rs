@@ -181,7 +181,7 @@ impl Program {
     }
 
     pub(crate) fn ir(&self, functions: Functions) -> Result<ir::Module, Error> {
-        Ok(opt::module(self.marked()?, self.recipe(), functions))
+        Ok(opt::module(self.marked()?, &[], self.recipe(), functions))
     }
 
     fn recipe(&self) -> opt::Recipe {

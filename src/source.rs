@@ -6,6 +6,7 @@
 use std::sync::OnceLock;
 
 const ESCAPE_BASE: u32 = 0x10_FF00;
+const STRETCH: usize = 256;
 
 /// A program's text and the name that diagnostics call it by.
 #[derive(Clone, Debug)]
@@ -13,6 +14,8 @@ pub struct Source {
     name: String,
     text: String,
     line_starts: OnceLock<Vec<u32>>,
+    /// The characters before each multiple of [`STRETCH`] bytes, so that a column on a huge line is quick to find.
+    character_counts: OnceLock<Vec<u32>>,
 }
 
 /// A range of bytes in a [`Source`].
@@ -35,7 +38,8 @@ impl Span {
 impl Source {
     /// Decodes UTF-8, or UTF-16 with a byte-order mark, with any kind of line end.
     pub fn new(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
-        Self { name: name.into(), text: decode(bytes.into()), line_starts: OnceLock::new() }
+        let (line_starts, character_counts) = Default::default();
+        Self { name: name.into(), text: decode(bytes.into()), line_starts, character_counts }
     }
 
     /// The name given to [`Source::new`], or the path given to [`Source::read`].
@@ -69,14 +73,33 @@ impl Source {
         self.line_starts().partition_point(|&start| start <= offset)
     }
 
+    /// The column of `offset`, in characters from 1.
+    pub(crate) fn column_of(&self, offset: u32) -> usize {
+        let start = self.line_start(self.line_of(offset));
+        self.characters_before(offset as usize) - self.characters_before(start) + 1
+    }
+
+    fn characters_before(&self, offset: usize) -> usize {
+        let count = |bytes: &[u8]| bytes.iter().filter(|&&byte| byte & 0xC0 != 0x80).count();
+        let counts = self.character_counts.get_or_init(|| {
+            let mut counts = vec![0];
+            for stretch in self.text.as_bytes().chunks(STRETCH) {
+                counts.push(counts[counts.len() - 1] + count(stretch) as u32);
+            }
+            counts
+        });
+        counts[offset / STRETCH] as usize + count(&self.text.as_bytes()[offset / STRETCH * STRETCH..offset])
+    }
+
     pub(crate) fn line_start(&self, line: usize) -> usize {
         self.line_starts()[line - 1] as usize
     }
 
     /// A line without its line end.
     pub(crate) fn line(&self, line: usize) -> &str {
-        let rest = &self.text[self.line_start(line)..];
-        rest.split('\n').next().unwrap_or(rest)
+        let end = self.line_starts().get(line).map_or(self.text.len(), |&next| next as usize);
+        let text = &self.text[self.line_start(line)..end];
+        text.strip_suffix('\n').unwrap_or(text)
     }
 
     /// Each line with its offset, for parsing a line at a time in bounded memory.

@@ -72,6 +72,11 @@ impl Builder {
         self.code.commands.push(Command { op, origin: self.origin });
     }
 
+    /// Says that a statement starts here, with the pointer at this cell if that is known.
+    pub fn note_position(&mut self, position: Option<i32>) {
+        self.code.positions.push((self.code.commands.len(), position));
+    }
+
     pub fn open(&mut self) {
         self.push(Op::Open(0));
     }

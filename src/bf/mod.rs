@@ -6,6 +6,7 @@
 mod builder;
 pub mod cleanup;
 mod computation;
+mod landmarks;
 mod lexer;
 pub mod lint;
 pub mod plain;
@@ -14,6 +15,7 @@ pub mod text;
 
 pub use builder::Builder;
 pub use computation::{Computation, Formula, Outcomes, Quantity};
+pub use landmarks::{Landmark, landmarks};
 pub use lexer::{Lexer, Token};
 pub use symbols::{Alias, Storage, Symbol, Table};
 
@@ -86,6 +88,8 @@ pub struct Frame {
     pub parent: FrameId,
     /// The name where it was called.
     pub call: Span,
+    /// Where the call is, at the top level, that led to this one.
+    outermost: u32,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -93,7 +97,8 @@ pub struct Frames(Vec<Frame>);
 
 impl Frames {
     pub fn enter(&mut self, parent: FrameId, call: Span) -> FrameId {
-        self.0.push(Frame { parent, call });
+        let outermost = self.chain(parent).next().map_or(call.start, |(_, caller)| caller.outermost);
+        self.0.push(Frame { parent, call, outermost });
         self.0.len() as FrameId
     }
 
@@ -144,6 +149,20 @@ pub struct Code {
     pub cells: u64,
     /// There is no tape: the commands are all computations, and the only cells are those of the symbols.
     pub is_tapeless: bool,
+    /// It was generated from statements, one to a line.
+    pub has_statements: bool,
+    /// For each statement on a tape, the index of its first command and, unless it is inline code, the pointer's cell.
+    pub positions: Vec<(usize, Option<i32>)>,
     /// Characters in a line of emitted Brainfuck, if the program asks for line breaks.
     pub line_width: Option<usize>,
+}
+
+impl Code {
+    /// Where a reader would look for a command: at its statement, or else at the use of the name that gave it.
+    pub fn place_of(&self, origin: Origin) -> u32 {
+        match self.frames.chain(origin.frame).next() {
+            Some((_, frame)) if !self.has_statements => frame.outermost,
+            _ => origin.offset,
+        }
+    }
 }

@@ -41,6 +41,17 @@ pub enum Storage {
     Nowhere,
 }
 
+impl Storage {
+    /// A variable's cell, or that of a table's stack pointer.
+    pub fn cell(self) -> Option<i32> {
+        match self {
+            Self::Cell(cell) => Some(cell),
+            Self::Table { stack_pointer, .. } => stack_pointer,
+            Self::Nowhere => None,
+        }
+    }
+}
+
 /// A ghost variable: within `frame`, `name` means the symbol at this index.
 #[derive(Clone, Debug)]
 pub struct Alias {

@@ -183,6 +183,7 @@ impl Layout {
         builder.code.frames = routine.frames.clone();
         builder.code.aliases = routine.aliases.clone();
         builder.code.cells = self.cells;
+        builder.code.has_statements = true;
         builder.code.line_width = routine.line_width;
         builder
     }

@@ -19,6 +19,9 @@ pub fn native(routine: &Routine, bits: CellBits, source: &Source) -> Builder {
     marker.out.code.is_tapeless = !routine.exposes_memory;
     for statement in &routine.statements {
         marker.out.origin = statement.origin;
+        if routine.exposes_memory {
+            marker.out.note_position(statement.action.starts_at_home().then_some(0));
+        }
         marker.action(&statement.action, source);
     }
     marker.out

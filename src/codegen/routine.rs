@@ -196,6 +196,11 @@ impl Action {
         matches!(self, Self::Inline(_) | Self::Shift(_))
     }
 
+    /// Whether the pointer must be where the generator left it. Text is printed from wherever it is.
+    pub fn starts_at_home(&self) -> bool {
+        !self.is_raw() && self.text().is_none()
+    }
+
     pub fn text(&self) -> Option<&[u8]> {
         match self {
             Self::Text(text) => Some(text),

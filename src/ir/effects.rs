@@ -154,6 +154,7 @@ impl Effects {
             | Inst::Compare { .. }
             | Inst::Check { .. }
             | Inst::Fence(_)
+            | Inst::Statement(_)
             | Inst::Trap { .. } => {}
         }
     }

@@ -26,7 +26,7 @@ pub struct Reach {
 }
 
 /// What a cell is. Each `usize` is an index into [`Memory::symbols`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Place {
     Tape(Offset),
     Variable(usize),
@@ -43,6 +43,33 @@ impl Memory {
         }
         let tape = (!code.is_tapeless).then(|| Reach { drift: drift(code), tables: table_reach(code, bits) });
         Self { tape, cells: code.cells, symbols: code.symbols.clone(), tables }
+    }
+
+    /// The leftmost cell that has a name.
+    pub fn first_named(&self) -> Option<Offset> {
+        self.symbols.first()?.storage.cell()
+    }
+
+    /// The variable or the declared element that is this cell of the tape. The symbols there are in the order of their cells.
+    pub fn named_on_tape(&self, cell: Offset) -> Option<Place> {
+        let index =
+            self.symbols.partition_point(|symbol| symbol.storage.cell() <= Some(cell)).checked_sub(1)?;
+        match self.symbols[index].storage {
+            storage if storage.cell() == Some(cell) => Some(Place::Variable(index)),
+            Storage::Table { table, size, .. }
+                if cell >= table.first && (cell - table.first) % table.stride == 0 =>
+            {
+                let element = (cell - table.first) / table.stride;
+                ((element as u64) < size).then_some(Place::Element(index, element))
+            }
+            _ => None,
+        }
+    }
+
+    /// Without a tape, the cells from a table's first element to the next table's.
+    pub fn room_of(&self, symbol: usize) -> u64 {
+        let at = self.tables.partition_point(|table| table.1 < symbol);
+        self.tables.get(at + 1).map_or(self.cells, |next| next.0 as u64) - self.tables[at].0 as u64
     }
 
     pub fn place(&self, cell: Offset) -> Place {

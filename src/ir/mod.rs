@@ -34,6 +34,7 @@ use std::sync::Arc;
 
 use crate::bf::Table;
 use crate::error::Fault;
+use crate::source::Span;
 
 pub type Offset = i32;
 
@@ -101,6 +102,18 @@ pub enum Inst {
     },
     /// Runs another function on the same pointer.
     Call(usize),
+    /// Does nothing, but no work is merged across it. Only in IR that is to be read or stepped.
+    Statement(Statement),
+}
+
+/// The start of a statement or a line of the source.
+#[derive(Clone, Copy, Debug)]
+pub struct Statement {
+    pub offset: u32,
+    /// The name of the block that it is in.
+    pub block: Option<Span>,
+    /// The pointer is at cell 0 of the symbols, so that they name the cells around it.
+    pub is_home: bool,
 }
 
 /// A move by a computed distance.
@@ -156,13 +169,26 @@ impl Inst {
         }
     }
 
+    /// Whether it may move the pointer itself, whatever its body does.
+    pub fn moves_pointer(&self) -> bool {
+        matches!(
+            self,
+            Self::Move(_)
+                | Self::Jump(..)
+                | Self::Scan { .. }
+                | Self::Sweep(_)
+                | Self::Return(_)
+                | Self::Call(_)
+        )
+    }
+
     /// Roughly the machine instructions that it becomes, in pairs.
     pub fn size(&self) -> usize {
         match self {
             Self::Assign(assignments) => assignments.len(),
             Self::Scan { .. } => 4,
             Self::Sweep(sweep) => 4 + sweep.zeros.len() + sweep.work.len(),
-            Self::Remember(_) | Self::Return(_) | Self::Fence(_) => 0,
+            Self::Remember(_) | Self::Return(_) | Self::Fence(_) | Self::Statement(_) => 0,
             _ => 1 + self.body().map_or(0, |body| body.effects.size),
         }
     }
@@ -215,11 +241,13 @@ pub struct Function {
     pub insts: Vec<Inst>,
     /// Not worth a C compiler's or LLVM's time to optimize.
     pub is_cold: bool,
+    /// Where in the source the loop is that it is part of.
+    pub origin: Option<u32>,
 }
 
 impl Function {
     pub fn new(insts: Vec<Inst>) -> Self {
-        Self { insts, is_cold: false }
+        Self { insts, is_cold: false, origin: None }
     }
 }
 
@@ -229,4 +257,11 @@ pub struct Module {
     /// The first is where the program starts.
     pub functions: Vec<Function>,
     pub memory: Arc<Memory>,
+}
+
+impl Module {
+    /// There is no tape and one function, so the variables can be its locals.
+    pub fn has_local_variables(&self) -> bool {
+        self.memory.tape.is_none() && self.functions.len() == 1
+    }
 }

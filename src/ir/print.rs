@@ -96,6 +96,7 @@ fn line(inst: &Inst, module: &Module) -> String {
         Inst::Fence(Side::Right) => "fence right".to_owned(),
         Inst::Trap { test, fault } => format!("trap {fault:?} if {}", show(test)),
         Inst::Call(function) => format!("call {function}"),
+        Inst::Statement(statement) => format!("statement at {}", statement.offset),
     }
 }
 

@@ -42,9 +42,12 @@ fn block(insts: &mut Vec<Inst>, mut dead: Dead, exprs: &Exprs) -> Dead {
             // At the end of input the cell may keep its value.
             Inst::Input(read) => dead.retain(|cell| cell != read),
             Inst::Load { table, .. } => dead.retain(|cell| *cell < table.first),
-            Inst::Scan { .. } | Inst::Sweep(_) | Inst::Jump(..) | Inst::Call(_) | Inst::Return(_) => {
-                dead.clear()
-            }
+            Inst::Scan { .. }
+            | Inst::Sweep(_)
+            | Inst::Jump(..)
+            | Inst::Call(_)
+            | Inst::Return(_)
+            | Inst::Statement(_) => dead.clear(),
             _ => {}
         }
         inst.each_expr(|expr| dead.retain(|cell| !exprs.reads(expr, *cell)));

@@ -24,6 +24,7 @@ mod paths;
 mod round_trips;
 mod simplify;
 mod split;
+mod statements;
 mod swaps;
 mod sweeps;
 mod temperature;
@@ -31,7 +32,7 @@ mod trails;
 
 use std::sync::Arc;
 
-use crate::bf::Code;
+use crate::bf::{Code, Landmark};
 use crate::ir::build::{Limits, Regions};
 use crate::ir::{Effects, Exprs, Function, Inst, Memory, Module, Offset};
 use crate::options::{Extent, Machine, OptLevel, Thresholds};
@@ -61,18 +62,19 @@ impl Recipe {
     }
 }
 
-/// The optimized IR of a whole program.
-pub fn module(code: &Code, recipe: Recipe, functions: Functions) -> Module {
+/// The optimized IR of a whole program, in which the statements that start at `landmarks` stay apart.
+pub fn module(code: &Code, landmarks: &[Landmark], recipe: Recipe, functions: Functions) -> Module {
     let memory = Arc::new(Memory::of(code, recipe.machine.bits));
     let mut module = Module { exprs: Exprs::new(recipe.machine.bits), functions: Vec::new(), memory };
     let mut regions = Regions::new(code, recipe.machine, recipe.limits(usize::MAX));
+    regions.landmarks = landmarks;
     // A region becomes a function only if its one call outlasts the passes.
     let mut called = vec![0];
     while let Some(&region) = called.get(module.functions.len()) {
         let mut insts = regions.build(region, &mut module.exprs);
         optimize(&mut insts, &mut module, region == 0, regions.len(), recipe);
         number_calls(&mut insts, &mut called);
-        module.functions.push(Function::new(insts));
+        module.functions.push(Function { origin: regions.origin(region), ..Function::new(insts) });
     }
     if functions == Functions::Split {
         split::run(&mut module, recipe.thresholds);
@@ -108,7 +110,8 @@ fn optimize(insts: &mut Vec<Inst>, module: &mut Module, is_entry: bool, callable
     verify("building", insts, module);
     if level >= OptLevel::O1 {
         let facts = if is_entry { Facts::at_start(machine.extent) } else { Facts::default() };
-        *insts = simplify::run(std::mem::take(insts), &mut module.exprs, facts, level);
+        let first_named = module.memory.first_named();
+        *insts = simplify::run(std::mem::take(insts), &mut module.exprs, facts, first_named, level);
         verify("simplifying", insts, module);
     }
     if level >= OptLevel::O2 {

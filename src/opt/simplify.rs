@@ -4,9 +4,9 @@
 
 use super::facts::Facts;
 use super::flow::Flow;
-use super::{branchless, chains, closed_form, cycles, ferries, linear, paths};
+use super::{branchless, chains, closed_form, cycles, ferries, linear, paths, statements};
 use crate::bf::Table;
-use crate::ir::{Assignments, Body, Expr, Exprs, Inst, Offset, Written};
+use crate::ir::{Assignments, Body, Effects, Expr, Exprs, Inst, Offset, Written};
 use crate::options::OptLevel;
 
 /// How far a scan is followed over known cells.
@@ -17,10 +17,18 @@ struct Simplifier<'a> {
     level: OptLevel,
     /// That of the loop or conditional in hand, which whatever replaces it takes on.
     origin: Option<u32>,
+    /// The cells from this one on are the source's variables.
+    first_named: Option<Offset>,
 }
 
-pub fn run(insts: Vec<Inst>, exprs: &mut Exprs, facts: Facts, level: OptLevel) -> Vec<Inst> {
-    Simplifier { exprs, level, origin: None }.block(insts, facts).0
+pub fn run(
+    insts: Vec<Inst>,
+    exprs: &mut Exprs,
+    facts: Facts,
+    first_named: Option<Offset>,
+    level: OptLevel,
+) -> Vec<Inst> {
+    Simplifier { exprs, level, origin: None, first_named }.block(insts, facts).0
 }
 
 impl Simplifier<'_> {
@@ -85,6 +93,13 @@ impl Simplifier<'_> {
                     flow.facts.forget_from(table.first);
                 }
             },
+            Inst::Statement(statement) => {
+                flow.push(inst, self.exprs);
+                // A statement reads its variables, even those whose values are known.
+                if let Some(first) = self.first_named.filter(|_| statement.is_home) {
+                    flow.facts.forget_from(first);
+                }
+            }
             Inst::Jump(..)
             | Inst::Call(_)
             | Inst::Remember(_)
@@ -198,6 +213,12 @@ impl Simplifier<'_> {
         if entered == Some(false) {
             return;
         }
+        if let Some(merged) = statements::merged(&body, self.exprs) {
+            let (trial, _) = self.block(vec![Inst::Loop { test, body: merged.clone() }], flow.facts.clone());
+            if !Effects::of(&trial, self.exprs).has_loop && trial.iter().all(is_arithmetic) {
+                return self.looped(flow, cell, *merged);
+            }
+        }
         if let Some(assignments) = linear::solve(cell, &body.insts, self.exprs) {
             return flow.assign(&assignments, self.exprs);
         }
@@ -282,6 +303,10 @@ impl Simplifier<'_> {
         }
         cycles::solve(cell, &pass.with_clean_scratch(self.exprs), self.exprs)
     }
+}
+
+fn is_arithmetic(inst: &Inst) -> bool {
+    matches!(inst, Inst::Assign(_)) || inst.body().is_some_and(|body| body.insts.iter().all(is_arithmetic))
 }
 
 enum Replacement {

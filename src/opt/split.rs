@@ -1,6 +1,6 @@
 //! Cuts huge functions into pieces, since C compilers and LLVM take more than linear time on one.
 //! It works from the inside out, so inner loops, which are the hot ones, stay whole. No cut is made
-//! between a local's definition and its last use.
+//! between a local's definition and its last use, or just after the start of a statement.
 
 use crate::ir::{self, Exprs, Function, Inst, Module};
 use crate::options::Thresholds;
@@ -16,8 +16,9 @@ pub fn run(module: &mut Module, thresholds: Thresholds) {
     }
     for index in 0..module.functions.len() {
         let mut insts = std::mem::take(&mut module.functions[index].insts);
+        let origin = module.functions[index].origin;
         Splitter { functions: &mut module.functions, exprs: &module.exprs, piece: thresholds.piece }
-            .shrink(&mut insts);
+            .shrink(&mut insts, origin);
         module.functions[index].insts = insts;
     }
 }
@@ -29,19 +30,19 @@ struct Splitter<'a> {
 }
 
 impl Splitter<'_> {
-    fn shrink(&mut self, insts: &mut Vec<Inst>) {
+    fn shrink(&mut self, insts: &mut Vec<Inst>, origin: Option<u32>) {
         let mut tied = self.tied_to_previous(insts);
         for (inst, &is_tied) in insts.iter_mut().zip(&tied) {
             if let Some(body) = inst.body_mut()
                 && body.effects.size > self.piece
                 && (!is_tied || ir::stand_alone(&body.insts, self.exprs))
             {
-                self.shrink(&mut body.insts);
+                self.shrink(&mut body.insts, body.origin.or(origin));
                 body.summarize(self.exprs);
             }
         }
         while size(insts) > self.piece {
-            *insts = self.outline(std::mem::take(insts), &tied);
+            *insts = self.outline(std::mem::take(insts), &tied, origin);
             tied = vec![false; insts.len()];
         }
     }
@@ -56,19 +57,20 @@ impl Splitter<'_> {
     }
 
     /// Moves the instructions to new functions, and gives the calls of those.
-    fn outline(&mut self, insts: Vec<Inst>, tied: &[bool]) -> Vec<Inst> {
+    fn outline(&mut self, insts: Vec<Inst>, tied: &[bool], origin: Option<u32>) -> Vec<Inst> {
         let (mut pieces, mut piece, mut filled) = (Vec::new(), Vec::new(), 0);
         for (inst, &is_tied) in insts.into_iter().zip(tied) {
-            if filled > 0 && filled + inst.size() > self.piece && !is_tied {
-                pieces.push(Function::new(std::mem::take(&mut piece)));
+            let opens_statement = matches!(piece.last(), Some(Inst::Statement(_)));
+            if filled > 0 && filled + inst.size() > self.piece && !is_tied && !opens_statement {
+                pieces.push(std::mem::take(&mut piece));
                 filled = 0;
             }
             filled += inst.size();
             piece.push(inst);
         }
-        pieces.push(Function::new(piece));
+        pieces.push(piece);
         let first = self.functions.len();
-        self.functions.append(&mut pieces);
+        self.functions.extend(pieces.into_iter().map(|insts| Function { origin, ..Function::new(insts) }));
         (first..self.functions.len()).map(Inst::Call).collect()
     }
 }

@@ -170,6 +170,7 @@ impl<'a> Writer<'a> {
                 self.block(&body.insts);
                 "}".to_owned()
             }
+            Inst::Statement(_) => return,
             Inst::Move(distance) => moved(distance),
             Inst::Jump(Jump::Left, distance) => format!("p -= {};", self.value(distance)),
             Inst::Jump(Jump::Right, distance) => format!("p += {};", self.value(distance)),

@@ -262,6 +262,7 @@ impl Compiler<'_> {
                     Opcode::StoreElement(table, index, value)
                 }
                 Inst::Check { low, high } => Opcode::Check { low, high },
+                Inst::Statement(_) => continue,
                 Inst::Fence(side) => Opcode::Fence(side),
                 Inst::Trap { test, fault } => Opcode::Trap(self.values([test])[0], fault),
                 Inst::Call(function) => Opcode::Call(function as u32),

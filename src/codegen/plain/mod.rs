@@ -97,6 +97,9 @@ pub fn emit(
         }
         emitter.out.origin = step.statement.origin;
         emitter.live = step.live;
+        if style == Style::Faithful {
+            emitter.out.note_position(step.statement.action.starts_at_home().then_some(emitter.position));
+        }
         emitter.step(step, source);
     }
     if style == Style::Faithful {

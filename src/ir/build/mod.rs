@@ -8,8 +8,8 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::{Assignments, BinaryOp, Body, Expr, Exprs, Inst, Jump, Offset};
-use crate::bf::{Argument, Extended, Op};
+use super::{Assignments, BinaryOp, Body, Expr, Exprs, Inst, Jump, Offset, Statement};
+use crate::bf::{Argument, Extended, Landmark, Op};
 use crate::error::Fault;
 use crate::options::Extent;
 use regions::last_loop;
@@ -50,7 +50,14 @@ impl<'s, 'a> Sequence<'s, 'a> {
         let mut next = range.start;
         // What a computation has said of the next bracket.
         let mut structure = None;
+        let mut landmarks = self.regions.landmarks_from(next);
         while next < range.end {
+            while let [landmark, later @ ..] = landmarks
+                && landmark.command == next
+            {
+                self.statement(landmark);
+                landmarks = later;
+            }
             let op = code.commands[next].op;
             next += 1;
             match op {
@@ -68,6 +75,7 @@ impl<'s, 'a> Sequence<'s, 'a> {
                     let structure = structure.take().unwrap_or_else(|| Structure::While(self.current()));
                     self.structure(structure, next..close as usize, depth, is_put_off);
                     next = end;
+                    landmarks = self.regions.landmarks_from(next);
                 }
                 Op::Output => {
                     let cell = self.current();
@@ -104,6 +112,15 @@ impl<'s, 'a> Sequence<'s, 'a> {
             body = inner;
         }
         body
+    }
+
+    fn statement(&mut self, landmark: &Landmark) {
+        let position = landmark.position.filter(|position| position.abs() <= MAX_OFFSET);
+        if let Some(position) = position {
+            self.rebase(position);
+        }
+        let (offset, block) = (landmark.offset, landmark.block);
+        self.push(Inst::Statement(Statement { offset, block, is_home: position.is_some() }));
     }
 
     fn touch(&mut self) {
@@ -170,7 +187,8 @@ impl<'s, 'a> Sequence<'s, 'a> {
 
     fn structure(&mut self, structure: Structure, body: Range<usize>, depth: usize, is_put_off: bool) {
         self.flush();
-        let (offset, origin) = (self.offset, self.regions.code.commands[body.start - 1].origin.offset);
+        let code = self.regions.code;
+        let (offset, origin) = (self.offset, code.place_of(code.commands[body.start - 1].origin));
         let inner = Sequence::new(self.regions, self.exprs, offset);
         let insts = if depth + 1 < inner.regions.limits.nesting && !is_put_off {
             inner.block(body, depth + 1, true)

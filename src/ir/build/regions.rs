@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Sequence;
-use crate::bf::{Code, Command, Op};
+use crate::bf::{Code, Command, Landmark, Op};
 use crate::ir::{Exprs, Inst};
 use crate::options::Machine;
 
@@ -13,6 +13,8 @@ pub struct Regions<'a> {
     pub(super) machine: Machine,
     pub(super) ranges: Vec<Range<usize>>,
     pub(super) limits: Limits,
+    /// Each becomes an [`Inst::Statement`].
+    pub landmarks: &'a [Landmark],
 }
 
 #[derive(Clone, Copy)]
@@ -27,7 +29,13 @@ pub struct Limits {
 
 impl<'a> Regions<'a> {
     pub fn new(code: &'a Code, machine: Machine, limits: Limits) -> Self {
-        Self { code, machine, ranges: std::iter::once(0..code.commands.len()).collect(), limits }
+        Self {
+            code,
+            machine,
+            ranges: std::iter::once(0..code.commands.len()).collect(),
+            limits,
+            landmarks: &[],
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -35,7 +43,11 @@ impl<'a> Regions<'a> {
     }
 
     pub fn origin(&self, region: usize) -> Option<u32> {
-        Some(self.code.commands[self.ranges[region].start.checked_sub(1)?].origin.offset)
+        Some(self.code.place_of(self.code.commands[self.ranges[region].start.checked_sub(1)?].origin))
+    }
+
+    pub(super) fn landmarks_from(&self, command: usize) -> &'a [Landmark] {
+        &self.landmarks[self.landmarks.partition_point(|landmark| landmark.command < command)..]
     }
 
     /// Whether a loop's body is worth leaving until it runs, in a parent of `parent` commands.

@@ -222,6 +222,7 @@ impl<'c> Generator<'_, 'c> {
                 Inst::Assign(ref assignments) => {
                     drop(self.schedule(&Schedule::of_assignments(assignments, self.unit.exprs))?)
                 }
+                Inst::Statement(_) => {}
                 Inst::Move(distance) => self.pointer = self.address(distance)?,
                 Inst::Jump(jump, distance) => self.jump(jump, distance)?,
                 Inst::Output(value) => {
