@@ -3,6 +3,7 @@
 
 use std::sync::OnceLock;
 
+use crate::backend::{Debugging, Member};
 use crate::bf::{self, Builder, Code, Op};
 use crate::codegen;
 use crate::diagnostic::{Diagnostics, Problem, Report};
@@ -182,6 +183,20 @@ impl Program {
 
     pub(crate) fn ir(&self, functions: Functions) -> Result<ir::Module, Error> {
         Ok(opt::module(self.marked()?, &[], self.recipe(), functions))
+    }
+
+    /// The program for C and LLVM output, which keeps the source's statements apart. For stepping, so are the
+    /// lines of plain commands, and it is not cut into pieces that a debugger's `next` would pass over.
+    pub(crate) fn member(&self, has_debug_info: bool) -> Result<Member<'_>, Error> {
+        let (debugging, functions) = match (has_debug_info, self.level) {
+            (false, _) => (Debugging::Nothing, Functions::Split),
+            (true, OptLevel::O0) => (Debugging::Stepping, Functions::Whole),
+            (true, _) => (Debugging::Lines, Functions::Split),
+        };
+        let code = self.marked()?;
+        let landmarks = bf::landmarks(code, &self.source, debugging == Debugging::Stepping);
+        let module = opt::module(code, &landmarks, self.recipe(), functions);
+        Ok(Member { module, machine: self.machine, source: &self.source, debugging })
     }
 
     fn recipe(&self) -> opt::Recipe {

@@ -7,17 +7,15 @@ use std::path::Path;
 
 use crate::backend::{self, Executable};
 use crate::error::Error;
-use crate::ir::Module;
-use crate::opt::Functions;
-use crate::options::{Machine, OptLevel};
+use crate::options::OptLevel;
 use crate::program::Program;
 
 /// Optimized programs that wait to be built together.
-pub struct Batch(Vec<(Module, Machine)>);
+pub struct Batch<'a>(Vec<backend::Member<'a>>);
 
-impl Batch {
+impl<'a> Batch<'a> {
     /// Optimizes each program at its own level.
-    pub fn new(programs: &[&Program]) -> Result<Self, Error> {
+    pub fn new(programs: &[&'a Program]) -> Result<Self, Error> {
         let runtime = |program: &&Program| (program.machine.bits, program.machine.hex);
         if programs.is_empty() || programs.iter().any(|program| runtime(program) != runtime(&programs[0])) {
             return Err(Error::Unavailable(
@@ -26,7 +24,7 @@ impl Batch {
         }
         let mut members = Vec::new();
         for program in programs {
-            members.push((program.ir(Functions::Split)?, program.machine));
+            members.push(program.member(false)?);
         }
         Ok(Self(members))
     }

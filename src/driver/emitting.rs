@@ -32,11 +32,9 @@ impl Program {
     pub fn emit(&self, format: Format) -> Result<String, Error> {
         match format {
             Format::Brainfuck => self.brainfuck(),
-            Format::C => Ok(backend::c::source(Executable::One(&self.ir(Functions::Split)?, self.machine))),
+            Format::C => Ok(backend::c::source(Executable::One(&self.member(false)?))),
             #[cfg(feature = "llvm")]
-            Format::Llvm => {
-                native::llvm::text(Executable::One(&self.ir(Functions::Split)?, self.machine), self.level)
-            }
+            Format::Llvm => native::llvm::text(Executable::One(&self.member(false)?), self.level),
             #[cfg(not(feature = "llvm"))]
             Format::Llvm => Err(super::no_llvm()),
             Format::Ir => Ok(self.ir(Functions::Whole)?.to_string()),
@@ -54,7 +52,7 @@ impl Program {
         match backend {
             #[cfg(feature = "llvm")]
             Backend::Llvm => native::llvm::build(
-                Executable::One(&self.ir(Functions::Split)?, self.machine),
+                Executable::One(&self.member(false)?),
                 self.level,
                 artifact,
                 target,

@@ -3,6 +3,7 @@
 pub mod contract;
 mod geometry;
 mod io;
+pub mod support;
 
 pub use geometry::Geometry;
 pub use io::{Io, Streams};

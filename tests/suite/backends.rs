@@ -227,7 +227,7 @@ fn a_hot_loop_is_handed_over_and_gives_the_same() {
 fn c_has_no_function_that_nothing_calls() {
     let text =
         bfx(&format!("transpile --to c -e '{}.{}'", "[>,".repeat(200), "]".repeat(200)), "").exits(0).out;
-    assert!(text.contains("part0") && !text.contains("part1"), "{text}");
+    assert!(text.contains("*run(") && !text.contains("part1"), "{text}");
 }
 
 /// As plain Brainfuck each would walk past 2^28 cells, which is no reason to refuse it on other backends.

@@ -155,12 +155,12 @@ fn bench_reports_ratios_and_checks_output() {
 
 #[test]
 fn fuzzing_finds_the_programs_of_a_batch_that_go_wrong() {
-    // One compiler makes `put` write wrong bytes, and the other refuses any file that reads.
+    // One compiler makes `write_byte` write wrong bytes, and the other refuses any file that reads.
     let last_source = "for word; do case $word in *.c) file=$word;; esac; done";
     let folder = Folder::new()
         .and_script(
             "wrong",
-            &format!("{last_source}; sed -i 's/] = byte;/] = byte + 1;/' $file; exec cc \"$@\""),
+            &format!("{last_source}; sed -i 's/char)value;/char)value + 1;/' $file; exec cc \"$@\""),
         )
         .and_script("fussy", &format!("{last_source}; ! grep -q at_end $file && exec cc \"$@\""));
     for (compiler, complaint) in [("wrong", "differs"), ("fussy", "exited with 1")] {

@@ -27,7 +27,7 @@ const PURE: [&str; 14] = [
 const SYSTEM: [&str; 4] = ["native", "driver", "tools", "cli"];
 
 /// What a backend must never have heard of.
-const ABOVE_BACKENDS: [&str; 5] = ["source", "codegen", "lang", "program", "session"];
+const ABOVE_BACKENDS: [&str; 4] = ["codegen", "lang", "program", "session"];
 
 const PURE_CRATES: [&str; 16] = [
     "annotate_snippets",

@@ -2,232 +2,194 @@
 
 use std::collections::BTreeSet;
 
-use super::helpers::{Helper, Helpers, literal};
+use super::characters::Uses;
+use super::entry::{Needs, Start};
+use super::listing::Line;
+use super::literals;
+use super::support::Helpers;
 use super::values::Temps;
-use super::variables::Named;
-use crate::backend::Member;
-use crate::error::Fault;
-use crate::ir::schedule::Schedule;
-use crate::ir::{Body, Expr, Function, Inst, Jump, Module, Offset, Side};
-use crate::options::{Eof, Machine};
+use super::variables::{Named, wrapped};
+use crate::backend::names::Names;
+use crate::backend::{Member, function_name};
+use crate::ir::{Function, Module};
+use crate::options::Machine;
 use crate::runtime::Geometry;
 
-/// Bytes in one string literal, far below what C99 compilers must accept.
-const TEXT_PIECE: usize = 256;
-
 pub struct Writer<'a> {
+    pub member: &'a Member<'a>,
     pub module: &'a Module,
     pub machine: Machine,
     pub prefix: &'a str,
+    /// Support functions take `io`, and a function returns when the run is over.
+    pub is_library: bool,
     pub helpers: &'a mut Helpers,
+    pub names: Names,
+    /// `cell`, unless a variable has that name.
+    pub cell_type: &'static str,
+    pub uses: Uses,
     /// The lookups that have been used.
     pub lookups: BTreeSet<usize>,
     pub named: Named,
+
+    // The rest is of the function in hand.
     pub temps: Temps,
-    text: String,
+    pub lines: Vec<Line>,
     pub depth: usize,
-}
-
-/// `base` plus a constant, without a `+ -` or a `+ 0`.
-pub fn shifted(base: &str, cells: Offset) -> String {
-    match cells {
-        0 => base.to_owned(),
-        ..0 => format!("{base} - {}", -cells),
-        _ => format!("{base} + {cells}"),
-    }
-}
-
-pub fn moved(distance: Offset) -> String {
-    if distance < 0 { format!("p -= {};", -distance) } else { format!("p += {distance};") }
+    pub source_line: usize,
+    /// The statement's line of the source; empty in a language without statements.
+    pub statement_text: &'a str,
+    /// For the next line.
+    pub comment: Option<String>,
+    /// The pointer is known to be at the cell that the symbols are counted from.
+    pub is_home: bool,
+    pub has_used_io: bool,
+    pub has_used_vars: bool,
 }
 
 impl<'a> Writer<'a> {
-    pub fn new(member: &'a Member, helpers: &'a mut Helpers) -> Self {
-        let &Member { ref prefix, module, machine } = member;
-        let (lookups, named, temps, text) = Default::default();
-        Self { module, machine, prefix, helpers, lookups, named, temps, text, depth: 0 }
+    pub fn new(member: &'a Member, prefix: &'a str, is_library: bool, helpers: &'a mut Helpers) -> Self {
+        let (module, machine, names) = (&member.module, member.machine, Names::new(&member.module));
+        let plain_type = ["uint8_t", "uint16_t", "uint32_t", "uint64_t"][machine.bits as usize];
+        Self {
+            member,
+            module,
+            machine,
+            prefix,
+            is_library,
+            helpers,
+            cell_type: if names.has("cell") { plain_type } else { "cell" },
+            names,
+            uses: Uses::of(module),
+            lookups: BTreeSet::new(),
+            named: Named::default(),
+            temps: Temps::default(),
+            lines: Vec::new(),
+            depth: 0,
+            source_line: 1,
+            statement_text: "",
+            comment: None,
+            is_home: true,
+            has_used_io: false,
+            has_used_vars: false,
+        }
     }
 
-    /// The program's definitions, and the statements that run it.
-    pub fn program(mut self) -> (String, Vec<String>) {
-        let (module, prefix) = (self.module, self.prefix);
-        let mut prototypes = String::new();
-        for (index, function) in module.functions.iter().enumerate() {
-            prototypes += &self.function(index, function);
+    /// The program's definitions, and how to run it.
+    pub fn program(mut self) -> (Vec<Line>, Start) {
+        let (mut prototypes, mut definitions) = (vec![Line::default()], Vec::new());
+        for (index, function) in self.module.functions.iter().enumerate() {
+            definitions.extend(self.function(index, function));
+            if function.is_cold || index > 0 {
+                let attribute = self.helpers.name(if function.is_cold { "COLD" } else { "PART" });
+                prototypes.push(Line::new(0, format!("{attribute} {};", self.signature(index, function))));
+            }
         }
-        let mut data = String::new();
+        let mut lines = Vec::new();
         for &lookup in &self.lookups {
+            let values = &self.module.exprs.lookups[lookup];
             let values: Vec<_> =
-                module.exprs.lookups[lookup].iter().map(|value| format!("{value}u")).collect();
-            data += &format!("static const cell {prefix}lookup{lookup}[] = {{{}}};\n", values.join(", "));
+                values.iter().map(|&value| literals::number(value, self.machine.bits)).collect();
+            lines.push(Line::default());
+            lines.extend(wrapped(
+                0,
+                &format!("static const cell {}[] = {{", self.lookup(lookup)),
+                &values,
+                " };",
+            ));
         }
-        if module.memory.tape.is_some() {
-            let Geometry { first, origin, end, total } = Geometry::new(self.machine, &module.memory);
-            let open_tape = self.helpers.name(Helper::OpenTape);
-            let start = vec![format!("{prefix}part0({open_tape}({total}u, {first}u, {origin}u, {end}u));")];
-            return (data + &prototypes + &self.text, start);
+        let (members, mut memory) = (self.shared_members(), Needs::Nothing);
+        if self.has_tape() {
+            memory = Needs::Tape(Geometry::new(self.machine, &self.module.memory));
+        } else if !members.is_empty() {
+            lines.extend([Line::default(), Line::new(0, format!("{} {{", self.structure()))]);
+            lines.extend(members.into_iter().chain([Line::new(0, "};")]));
+            memory = Needs::Variables(self.structure());
         }
-        if module.functions.len() > 1 {
-            data += &self.define_variables(false);
+        if prototypes.len() > 1 {
+            lines.extend(prototypes);
         }
-        let (tables, mut start) = self.define_tables();
-        start.push(format!("{prefix}part0();"));
-        (data + &tables + &prototypes + &self.text, start)
+        lines.extend(definitions);
+        (lines, Start { function: self.function_name(0), memory })
     }
 
-    /// Writes the definition, and gives the prototype.
-    fn function(&mut self, index: usize, function: &Function) -> String {
-        let (name, has_tape) = (format!("{}part{index}", self.prefix), self.module.memory.tape.is_some());
+    pub fn has_tape(&self) -> bool {
+        self.module.memory.tape.is_some()
+    }
+
+    fn has_vars(&self) -> bool {
+        !self.has_tape() && !self.names.has_local_tables
+    }
+
+    fn structure(&self) -> String {
+        format!("struct {}variables", self.prefix)
+    }
+
+    pub fn lookup(&self, table: usize) -> String {
+        self.names.unused(format!("{}lookup{table}", self.prefix))
+    }
+
+    /// Nothing in the program calls the first, so a variable may have its name.
+    pub fn function_name(&self, index: usize) -> String {
+        let name = function_name(self.prefix, index);
+        if index == 0 { name } else { self.names.unused(name) }
+    }
+
+    /// What every function takes: the type of each parameter, and its name.
+    pub fn parameters(&self) -> Vec<(String, &'static str)> {
+        let mut parameters = Vec::new();
+        if self.is_library {
+            parameters.push(("struct io".to_owned(), "io"));
+        }
+        if self.has_tape() {
+            parameters.push(("cell".to_owned(), "p"));
+        } else if self.has_vars() {
+            parameters.push((self.structure(), "vars"));
+        }
+        parameters
+    }
+
+    fn signature(&self, index: usize, function: &Function) -> String {
         // Unoptimized code keeps a variable in a register only if told to.
         let storage = if function.is_cold { "register " } else { "" };
-        let signature = if has_tape {
-            format!("static cell *{name}({storage}cell *p)")
-        } else {
-            format!("static void {name}(void)")
-        };
+        let parameters: Vec<_> =
+            self.parameters().iter().map(|(kind, name)| format!("{storage}{kind} *{name}")).collect();
+        let parameters = if parameters.is_empty() { "void".to_owned() } else { parameters.join(", ") };
+        format!(
+            "static {}{}({parameters})",
+            if self.has_tape() { "cell *" } else { "void " },
+            self.function_name(index)
+        )
+    }
+
+    fn function(&mut self, index: usize, function: &Function) -> Vec<Line> {
         self.temps = Temps::default();
-        self.line(format!("\n{signature} {{"));
-        let start = self.text.len();
+        self.source_line = self.member.source.line_of(function.origin.unwrap_or(0));
+        (self.is_home, self.has_used_io, self.has_used_vars) = (index == 0, false, false);
         self.block(&function.insts);
-        if self.module.functions.len() == 1 {
-            self.text.insert_str(start, &self.define_variables(true));
+
+        let mut declarations = self.declarations(index == 0);
+        for (name, is_unused) in
+            [("io", self.is_library && !self.has_used_io), ("vars", self.has_vars() && !self.has_used_vars)]
+        {
+            if is_unused {
+                declarations.push(Line::new(1, format!("(void){name};")));
+            }
         }
-        self.line(if has_tape { "    return p;\n}" } else { "}" });
-        match index {
-            _ if function.is_cold => format!("{} {signature};\n", self.helpers.name(Helper::Cold)),
-            0 => format!("{signature};\n"),
-            _ => format!("SEPARATE {signature};\n"),
+        if !declarations.is_empty() {
+            declarations.push(Line::default());
         }
-    }
-
-    pub fn line(&mut self, line: impl AsRef<str>) {
-        self.text.extend(std::iter::repeat_n(' ', 4 * self.depth));
-        self.text.push_str(line.as_ref());
-        self.text.push('\n');
-    }
-
-    pub fn value(&mut self, value: Expr) -> String {
-        self.schedule(&Schedule::of_values(&[value], &self.module.exprs)).concat()
-    }
-
-    fn block(&mut self, insts: &[Inst]) {
-        self.depth += 1;
-        for inst in insts {
-            self.inst(inst);
+        let mut lines = vec![Line::default(), Line::new(0, self.signature(index, function) + " {")];
+        lines.extend(declarations);
+        lines.append(&mut self.lines);
+        if self.has_tape() {
+            lines.push(Line::new(1, "return p;"));
         }
-        self.depth -= 1;
+        lines.push(Line::new(0, "}"));
+        lines
     }
 
-    fn condition(&mut self, test: Expr) -> String {
-        let (compared, agrees) = self.module.exprs.as_comparison(test);
-        let sign = if agrees { "!=" } else { "==" };
-        match self.module.exprs.as_cell_plus(compared) {
-            Some((cell, 0)) if agrees => self.cell(cell),
-            Some((cell, added)) => {
-                format!("{} {sign} {}u", self.cell(cell), added.wrapping_neg() & self.machine.bits.mask())
-            }
-            None => format!("{} {sign} 0", self.value(compared)),
-        }
-    }
-
-    fn looped(&mut self, test: Expr, body: &Body) {
-        let start = self.text.len();
-        self.depth += 1;
-        let test = self.condition(test);
-        self.depth -= 1;
-        // Statements that the test needs must be run before each pass.
-        let preparation = self.text.split_off(start);
-        if preparation.is_empty() {
-            let keyword = self.helpers.name(Helper::While);
-            self.line(format!("{keyword} ({test}) {{"));
-        } else {
-            self.line("for (;;) {");
-            self.text += &preparation;
-            self.line(format!("    if (!({test})) break;"));
-        }
-        self.block(&body.insts);
-        self.line("}");
-    }
-
-    fn fault_if(&mut self, test: &str, fault: Fault) -> String {
-        let helper =
-            if fault == Fault::DivisionByZero { Helper::DivisionByZero } else { Helper::OutsideTape };
-        format!("if ({test}) {}();", self.helpers.name(helper))
-    }
-
-    fn inst(&mut self, inst: &Inst) {
-        let statement = match *inst {
-            Inst::Assign(ref assignments) => {
-                self.schedule(&Schedule::of_assignments(assignments, &self.module.exprs));
-                return;
-            }
-            Inst::Write { base, ref text } => return self.write(base, text),
-            Inst::Sweep(ref sweep) => return self.sweep(sweep),
-            Inst::Loop { test, ref body } => return self.looped(test, body),
-            Inst::If { test, ref body } => {
-                let test = self.condition(test);
-                self.line(format!("if ({test}) {{"));
-                self.block(&body.insts);
-                "}".to_owned()
-            }
-            Inst::Statement(_) => return,
-            Inst::Move(distance) => moved(distance),
-            Inst::Jump(Jump::Left, distance) => format!("p -= {};", self.value(distance)),
-            Inst::Jump(Jump::Right, distance) => format!("p += {};", self.value(distance)),
-            Inst::Jump(Jump::FromStart, cell) => format!("p = tape_first + {};", self.value(cell)),
-            Inst::Output(value) => {
-                format!("{}((unsigned char){});", self.helpers.name(Helper::Put), self.value(value))
-            }
-            Inst::Input(cell) => {
-                let at_end = match self.machine.eof {
-                    Eof::Keep => self.cell(cell),
-                    Eof::Zero => "0".to_owned(),
-                    Eof::MinusOne => "(cell)-1".to_owned(),
-                };
-                let target = self.target(cell);
-                format!("{target} = {}({at_end});", self.helpers.name(Helper::Get))
-            }
-            Inst::Scan { cell, stride } => {
-                let found = format!("{}({})", self.helpers.scan(stride), shifted("p", cell));
-                format!("p = {};", shifted(&found, -cell))
-            }
-            Inst::Let(local, value) => format!("const cell {local} = {};", self.value(value)),
-            Inst::Remember(mark) => format!("cell *const {mark} = p;"),
-            Inst::Compare { result, mark, distance } => {
-                format!("const cell {result} = p - {mark} >= {distance};")
-            }
-            Inst::Return(mark) => format!("p = {mark};"),
-            Inst::Load { cell, table, index } => {
-                let index = self.value(index);
-                format!("{} = {};", self.target(cell), self.element(table, &index))
-            }
-            Inst::Store { table, index, value } => {
-                let parts = self.schedule(&Schedule::of_values(&[index, value], &self.module.exprs));
-                format!("{} = {};", self.element(table, &parts[0]), parts[1])
-            }
-            Inst::Check { low, high } => {
-                let test =
-                    format!("{} < tape_first || {} >= tape_end", shifted("p", low), shifted("p", high));
-                self.fault_if(&test, Fault::OutsideTape)
-            }
-            Inst::Fence(Side::Left) => self.fault_if("p < tape_first", Fault::OutsideTape),
-            Inst::Fence(Side::Right) => self.fault_if("p >= tape_end", Fault::OutsideTape),
-            Inst::Trap { test, fault } => {
-                let test = self.condition(test);
-                self.fault_if(&test, fault)
-            }
-            Inst::Call(function) if self.module.memory.tape.is_none() => {
-                format!("{}part{function}();", self.prefix)
-            }
-            Inst::Call(function) => format!("p = {}part{function}(p);", self.prefix),
-        };
-        self.line(statement);
-    }
-
-    fn write(&mut self, base: Expr, text: &[u8]) {
-        let (base, put_text) = (self.value(base), self.helpers.name(Helper::PutText));
-        for piece in text.chunks(TEXT_PIECE) {
-            self.line(format!("{put_text}({}, {}, {base});", literal(piece), piece.len()));
-        }
+    pub fn line(&mut self, code: impl Into<String>) {
+        let (comment, source_line) = (self.comment.take(), Some(self.source_line));
+        self.lines.push(Line { depth: self.depth, code: code.into(), comment, source_line });
     }
 }

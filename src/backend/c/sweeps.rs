@@ -1,10 +1,11 @@
 //! Sweeps in C: a counted loop, or one call that does it all.
 
-use super::functions::{Writer, moved, shifted};
-use super::helpers::{Helper, literal};
+use super::functions::Writer;
+use super::literals;
+use super::statements::{moved, shifted};
 use crate::backend::scan::Window;
 use crate::ir::schedule::Schedule;
-use crate::ir::{Bulk, Length, Offset, Sweep, VectorPass};
+use crate::ir::{Bulk, Length, Offset, Side, Sweep, VectorPass};
 use crate::runtime::contract::{SINGLE_STEPS, WINDOW_BYTES};
 
 impl Writer<'_> {
@@ -15,9 +16,12 @@ impl Writer<'_> {
         let (stride, passes) = (sweep.stride, self.new_name());
         let condition = match sweep.length {
             Length::Count(count) => {
-                let (count, name) = (self.value(count), self.new_name());
-                let keep_to_tape = self.helpers.name(Helper::KeepToTape);
-                self.line(format!("const size_t {name} = {keep_to_tape}(p, {count}, {stride});"));
+                let (count, name) = (self.value(count).code, self.new_name());
+                let (first, end) = (self.bound(Side::Left), self.bound(Side::Right));
+                let keep_to_tape = self.helpers.name("keep_to_tape");
+                self.line(format!(
+                    "const size_t {name} = {keep_to_tape}(p, {count}, {stride}, {first}, {end});"
+                ));
                 if let Some(call) = self.bulk(sweep, &name) {
                     self.line(format!("const size_t {passes} = {call};"));
                     self.line(format!("p += (ptrdiff_t){passes} * {stride};"));
@@ -48,8 +52,8 @@ impl Writer<'_> {
     /// Most trails are short, so the first pass has no counter to keep, and vectors wait for a few more.
     fn trail_by_vectors(&mut self, sweep: &Sweep, vectors: &VectorPass) {
         let &VectorPass { trail, tested, mask, target, source, keep, take, add, advance } = vectors;
-        let (name, passes) = (self.helpers.name(Helper::SweepVectors), self.new_name());
-        let masks = literal(&[keep, take, add].concat());
+        let (name, passes) = (self.helpers.name("sweep_vectors"), self.new_name());
+        let masks = literals::string(&[keep, take, add].concat());
         for opening in
             [format!("if (p[{trail}]) {{"), format!("for (size_t {passes} = 2; p[{trail}]; {passes}++) {{")]
         {
@@ -58,7 +62,8 @@ impl Writer<'_> {
             self.work(sweep);
             self.line(moved(sweep.stride));
         }
-        self.line(format!("if ({passes} == {SINGLE_STEPS}) p = {name}(p, {advance}, {tested}, {mask:#x}u, {target}, {source}, {masks});"));
+        let call = format!("p = {name}(p, {advance}, {tested}, {mask:#x}u, {target}, {source}, {masks});");
+        self.when(&format!("{passes} == {SINGLE_STEPS}"), &call);
         for _ in 0..2 {
             self.depth -= 1;
             self.line("}");
@@ -67,7 +72,7 @@ impl Writer<'_> {
 
     fn define_passes(&mut self, sweep: &Sweep, passes: &str) {
         if let Some(local) = sweep.passes {
-            self.line(format!("const cell {local} = (cell){passes};"));
+            self.line(format!("const {0} {1} = ({0}){passes};", self.cell_type, self.local(local)));
         }
     }
 
@@ -79,19 +84,14 @@ impl Writer<'_> {
             Bulk::Leap => count.to_owned(),
             Bulk::Skip(cell) => {
                 let Window { start, mask, advance } = Window::new(stride, self.machine.bits, WINDOW_BYTES)?;
-                let skip = self.helpers.name(Helper::SkipZeros);
+                let skip = self.helpers.name("skip_zeros");
                 format!("{skip}({}, {count}, {stride}, {start}, {mask:#x}u, {advance})", at(cell))
             }
             Bulk::Clear(cell) => {
-                format!("{}({}, {count}, {stride})", self.helpers.name(Helper::ClearCells), at(cell))
+                format!("{}({}, {count}, {stride})", self.helpers.name("clear_cells"), at(cell))
             }
             Bulk::Shift { to, from } => {
-                format!(
-                    "{}({}, {}, {count}, {stride})",
-                    self.helpers.name(Helper::ShiftCells),
-                    at(to),
-                    at(from)
-                )
+                format!("{}({}, {}, {count}, {stride})", self.helpers.name("shift_cells"), at(to), at(from))
             }
         })
     }
@@ -102,7 +102,8 @@ impl Writer<'_> {
             Some(copies) => {
                 for word in copies.targets {
                     let (to, from) = (shifted("p", word.first), shifted("p", word.first + copies.distance));
-                    self.line(format!("memcpy({to}, {from}, {});", word.bytes));
+                    let copy = self.helpers.name("copy_bytes");
+                    self.line(format!("{copy}({to}, {from}, {});", word.bytes));
                 }
             }
             None => drop(self.schedule(&Schedule::of_assignments(&sweep.work, exprs))),

@@ -1,36 +1,44 @@
-//! Scheduled steps as C statements. A value used once is written where it is used, unless a store
-//! comes between; any other gets a variable. All arithmetic is unsigned, so none is undefined.
+//! Scheduled steps as C statements. A value is written where it is used, unless it is used twice and is more
+//! than a name, or a store comes between; then it gets a variable.
 
 use super::functions::Writer;
-use super::helpers::Helper;
+use super::operators::{Form, Text};
 use crate::ir::schedule::{Operand, Operation, Schedule, Step};
-use crate::ir::{BinaryOp, Offset};
-
-#[derive(Clone, Default)]
-struct Text {
-    code: String,
-    /// A sum, which may be wider than a cell and needs brackets as an operand.
-    is_sum: bool,
-    /// The cells that it reads from the tape.
-    cells: Vec<Offset>,
-}
+use crate::ir::{Expr, Local, Offset};
 
 /// The temporaries of the current schedule.
 #[derive(Default)]
 pub struct Temps {
     texts: Vec<Text>,
     uses_left: Vec<usize>,
+    /// The cells that it reads or writes.
+    pub cells: Vec<Offset>,
     /// Variables declared for them so far in the function.
     declared: usize,
 }
 
 impl Writer<'_> {
-    /// Writes the steps, and gives the schedule's results as expressions of a cell's width.
-    pub fn schedule(&mut self, schedule: &Schedule) -> Vec<String> {
+    pub fn value(&mut self, value: Expr) -> Text {
+        self.schedule(&Schedule::of_values(&[value], &self.module.exprs)).remove(0)
+    }
+
+    pub fn condition(&mut self, test: Expr) -> String {
+        let value = self.value(test);
+        self.truth(&value)
+    }
+
+    /// Writes the steps, and gives the schedule's results.
+    pub fn schedule(&mut self, schedule: &Schedule) -> Vec<Text> {
         self.temps.texts.clear();
         self.temps.uses_left = vec![0; schedule.temps];
+        self.temps.cells.clear();
         for step in &schedule.steps {
             step.each_temp(|temp| self.temps.uses_left[temp] += 1);
+            if let Step::Set(cell, _) | Step::Add { cell, .. } | Step::Define(_, Operation::Load(cell)) =
+                *step
+            {
+                self.temps.cells.push(cell);
+            }
         }
         for result in &schedule.results {
             if let Operand::Temp(temp) = *result {
@@ -38,47 +46,69 @@ impl Writer<'_> {
             }
         }
         for &step in &schedule.steps {
-            let (cell, assignment) = match step {
+            match step {
                 Step::Define(temp, operation) => {
                     let text = self.operation(operation);
+                    let is_shared = self.temps.uses_left[temp] > 1 && text.form != Form::Name;
                     self.temps.texts.push(text);
-                    if self.temps.uses_left[temp] > 1 {
+                    // gcc takes `255 - x` for `~x`, and then wrongly warns of any comparison with it.
+                    let all_ones = Operand::Constant(self.machine.bits.mask());
+                    let is_complement =
+                        matches!(operation, Operation::AddMultiple { base, .. } if base == all_ones);
+                    if is_shared || is_complement {
                         self.name(temp);
                     }
-                    continue;
                 }
-                Step::Set(cell, value) => (cell, format!("= {}", self.take(value).code)),
+                Step::Set(cell, Operand::Constant(value)) => {
+                    self.store(cell, "=", &self.held_value(value, &[cell]))
+                }
+                Step::Set(cell, value) => {
+                    let value = self.take(value);
+                    if value.form != Form::Name || value.cells != [cell] {
+                        self.store(cell, "=", &value.code);
+                    }
+                }
+                // `copy a a`, which is gone above `-O0`.
+                Step::Add { term: Operand::Constant(0), .. } => {}
                 Step::Add { cell, term, factor } => {
-                    let (sign, amount) = self.multiple(term, factor);
-                    (cell, format!("{sign}= {}", amount.code))
-                }
-            };
-            for temp in 0..self.temps.texts.len() {
-                if self.temps.uses_left[temp] > 0 && self.temps.texts[temp].cells.contains(&cell) {
-                    self.name(temp);
+                    let term = self.take(term);
+                    let (sign, amount) = self.multiple(&term, factor);
+                    self.store(cell, &format!("{sign}="), &amount.code);
                 }
             }
-            let target = self.target(cell);
-            self.line(format!("{target} {assignment};"));
         }
-        schedule.results.iter().map(|&result| self.exact(result).code).collect()
+        schedule.results.iter().map(|&result| self.take(result)).collect()
+    }
+
+    fn store(&mut self, cell: Offset, operator: &str, value: &str) {
+        for temp in 0..self.temps.texts.len() {
+            if self.temps.uses_left[temp] > 0 && self.temps.texts[temp].cells.contains(&cell) {
+                self.name(temp);
+            }
+        }
+        self.uses.holding_input.remove(&cell);
+        let target = self.target(cell);
+        self.line(format!("{target} {operator} {value};"));
     }
 
     pub fn new_name(&mut self) -> String {
         self.temps.declared += 1;
-        format!("t{}", self.temps.declared)
+        self.names.unused(format!("t{}", self.temps.declared))
+    }
+
+    pub fn local(&self, local: Local) -> String {
+        self.names.unused(local.to_string())
     }
 
     fn name(&mut self, temp: usize) {
         let name = self.new_name();
-        self.line(format!("const cell {name} = {};", self.temps.texts[temp].code));
-        self.temps.texts[temp] = Text { code: name, ..Text::default() };
+        self.line(format!("const {} {name} = {};", self.cell_type, self.temps.texts[temp].code));
+        self.temps.texts[temp] = Text::name(name, Vec::new());
     }
 
     fn take(&mut self, operand: Operand) -> Text {
         match operand {
-            Operand::Constant(value) if value <= 255 => Text { code: value.to_string(), ..Text::default() },
-            Operand::Constant(value) => Text { code: format!("{value}u"), ..Text::default() },
+            Operand::Constant(value) => self.constant(value),
             Operand::Temp(temp) => {
                 self.temps.uses_left[temp] -= 1;
                 self.temps.texts[temp].clone()
@@ -86,69 +116,35 @@ impl Writer<'_> {
         }
     }
 
-    fn exact(&mut self, operand: Operand) -> Text {
-        let text = self.take(operand);
-        if text.is_sum {
-            Text { code: format!("(cell)({})", text.code), is_sum: false, ..text }
-        } else {
-            text
-        }
-    }
-
-    /// `term * factor` as a sign and a size.
-    fn multiple(&mut self, term: Operand, factor: u64) -> (char, Text) {
-        let sign = |value: i64| if value < 0 { '-' } else { '+' };
-        if let Operand::Constant(value) = term {
-            let value = self.machine.bits.signed(value.wrapping_mul(factor));
-            return (sign(value), self.take(Operand::Constant(value.unsigned_abs())));
-        }
-        let (factor, mut text) = (self.machine.bits.signed(factor), self.exact(term));
-        if factor.unsigned_abs() != 1 {
-            text.code += &format!(" * {}u", factor.unsigned_abs());
-        }
-        (sign(factor), text)
-    }
-
     fn operation(&mut self, operation: Operation) -> Text {
-        let (helper, operands) = match operation {
-            Operation::Load(cell) => {
-                return Text { code: self.cell(cell), is_sum: false, cells: vec![cell] };
-            }
-            Operation::Local(local) => return Text { code: local.to_string(), ..Text::default() },
+        match operation {
+            Operation::Load(cell) => Text::name(self.cell(cell), vec![cell]),
+            Operation::Local(local) => Text::name(self.local(local), Vec::new()),
             Operation::AddMultiple { base, term, factor } => {
-                let (base, (sign, term)) = (self.take(base), self.multiple(term, factor));
-                let code = if base.code == "0" && sign == '+' {
-                    term.code
-                } else {
-                    format!("{} {sign} {}", base.code, term.code)
-                };
-                return Text { code, is_sum: true, cells: [base.cells, term.cells].concat() };
+                let (base, term) = (self.take(base), self.take(term));
+                self.add_multiple(&base, &term, factor)
+            }
+            Operation::Binary { op, left, right, nonzero } => {
+                let (left, right) = (self.take(left), self.take(right));
+                self.binary(op, &left, &right, nonzero)
+            }
+            Operation::NonZero(value) => {
+                let value = self.take(value);
+                self.nonzero(&value)
+            }
+            Operation::Select(test, taken, other) => {
+                let [test, taken, other] = [test, taken, other].map(|operand| self.take(operand));
+                self.call("choose_cell", &[&test, &taken, &other])
             }
             Operation::Lookup(table, index) => {
-                let index = self.exact(index);
+                let index = self.take(index);
                 self.lookups.insert(table);
-                return Text { code: format!("{}lookup{table}[{}]", self.prefix, index.code), ..index };
+                Text {
+                    code: format!("{}[{}]", self.lookup(table), self.exact(&index)),
+                    form: Form::Whole,
+                    ..index
+                }
             }
-            Operation::NonZero(value) => (Helper::NonZero, vec![value]),
-            Operation::Select(test, taken, other) => (Helper::Choose, vec![test, taken, other]),
-            Operation::Binary { op, left, right, .. } => {
-                let helper = match op {
-                    BinaryOp::Multiply => Helper::Multiply,
-                    BinaryOp::Divide => Helper::Quotient,
-                    BinaryOp::Remainder => Helper::Modulo,
-                    BinaryOp::Less => Helper::Less,
-                    BinaryOp::Min => Helper::Smaller,
-                    BinaryOp::Or => Helper::Either,
-                };
-                (helper, vec![left, right])
-            }
-        };
-        let (mut codes, mut cells) = (Vec::new(), Vec::new());
-        for operand in operands {
-            let text = self.take(operand);
-            codes.push(text.code);
-            cells.extend(text.cells);
         }
-        Text { code: format!("{}({})", self.helpers.name(helper), codes.join(", ")), is_sum: false, cells }
     }
 }

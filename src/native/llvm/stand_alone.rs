@@ -18,21 +18,23 @@ pub fn module<'c>(
 ) -> Result<Module<'c>, Error> {
     let is_linux = target.get_triple().as_str().to_string_lossy().contains("linux");
     let quote = |text: &str| format!("[{} x i8] c\"{}\\00\"", text.len() + 1, text.replace('\n', "\\0A"));
-    let mut text = contract::fill(include_str!("runtime.ll"), executable.machine(), quote)
+    let mut text = contract::fill(include_str!("runtime.ll"), executable.first().machine, quote)
         .replace("$ERRNO", if is_linux { "__errno_location" } else { "__error" });
     let members = executable.members();
-    for member in &members {
-        text += &format!("\ndeclare ptr @{}part0(ptr, ptr)\n", member.prefix);
+    for (prefix, _) in &members {
+        text += &format!("\ndeclare ptr @{}part0(ptr, ptr)\n", prefix);
     }
     text += &match executable {
-        Executable::One(..) => format!("\ndefine i32 @main() {{\n{}}}\n", start(&members[0])),
+        Executable::One(..) | Executable::Library(..) => {
+            format!("\ndefine i32 @main() {{\n{}}}\n", start(&members[0]))
+        }
         Executable::Batch(_) => choosing_main(&members),
     };
     text.push('\0');
     let buffer = MemoryBuffer::create_from_memory_range_copy(text.as_bytes(), "program");
     let module = context.create_module_from_ir(buffer).map_err(failed)?;
     set_target(&module, target);
-    for Member { prefix, module: ir, machine } in &members {
+    for (prefix, Member { module: ir, machine, .. }) in &members {
         let unit = Unit { prefix, functions: &ir.functions, exprs: &ir.exprs, machine: *machine };
         functions::define(context, &module, &unit, Host::StandAlone)?;
     }
@@ -40,14 +42,14 @@ pub fn module<'c>(
     Ok(module)
 }
 
-fn start(Member { prefix, module, machine }: &Member) -> String {
+fn start((prefix, Member { module, machine, .. }): &(String, &Member)) -> String {
     let Geometry { first, origin, end, total } = Geometry::new(*machine, &module.memory);
     format!(
         "  call void @start(ptr @{prefix}part0, i64 {total}, i64 {first}, i64 {origin}, i64 {end})\n  ret i32 0\n"
     )
 }
 
-fn choosing_main(members: &[Member]) -> String {
+fn choosing_main(members: &[(String, &Member)]) -> String {
     let (mut cases, mut blocks) = (String::new(), String::new());
     for (index, member) in members.iter().enumerate() {
         cases += &format!(" i32 {index}, label %program{index}");

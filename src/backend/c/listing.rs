@@ -1,0 +1,70 @@
+//! Lines of C laid out as a file, with their comments in a column and, for a debugger, `#line` directives.
+
+use super::literals;
+use crate::backend::{Debugging, Member};
+
+const COMMENT_COLUMN: usize = 44;
+
+#[derive(Default)]
+pub struct Line {
+    pub depth: usize,
+    pub code: String,
+    pub comment: Option<String>,
+    /// The line of the source that it is for.
+    pub source_line: Option<usize>,
+}
+
+impl Line {
+    pub fn new(depth: usize, code: impl Into<String>) -> Self {
+        Self { depth, code: code.into(), ..Self::default() }
+    }
+}
+
+#[derive(Default)]
+pub struct Listing {
+    text: String,
+    lines: usize,
+}
+
+impl Listing {
+    pub fn text(&mut self, text: &str) {
+        self.lines += memchr::memchr_iter(b'\n', text.as_bytes()).count();
+        self.text += text;
+    }
+
+    pub fn program(&mut self, lines: &[Line], member: &Member) {
+        let file = literals::string(member.source.name().as_bytes());
+        let mut is_in_source = false;
+        for line in lines {
+            match line.source_line.filter(|_| member.debugging != Debugging::Nothing) {
+                Some(number) if is_in_source => self.text(&format!("#line {number}\n")),
+                Some(number) => {
+                    self.text(&format!("#line {number} {file}\n"));
+                    is_in_source = true;
+                }
+                None if is_in_source => {
+                    self.return_to_own_lines();
+                    is_in_source = false;
+                }
+                None => {}
+            }
+            let mut text = " ".repeat(4 * line.depth) + &line.code;
+            if let Some(comment) = &line.comment {
+                if !line.code.is_empty() {
+                    text = format!("{text:COMMENT_COLUMN$} ");
+                }
+                text += &format!("/* {} */", literals::in_comment(comment));
+            }
+            self.text(&(text + "\n"));
+        }
+    }
+
+    /// This file's name is not known here, but gcc and clang have a macro for it.
+    fn return_to_own_lines(&mut self) {
+        self.text(&format!("#ifdef __BASE_FILE__\n#line {} __BASE_FILE__\n#endif\n", self.lines + 3));
+    }
+
+    pub fn finish(self) -> String {
+        self.text
+    }
+}

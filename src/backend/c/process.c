@@ -1,0 +1,152 @@
+/* The support of a program that is a process of its own: the standard streams, faults and memory. */
+
+//@ system: attributes
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#if defined(__unix__) || defined(__APPLE__) || defined(__wasi__)
+#include <unistd.h>
+#define POSIX 1
+#else
+#define POSIX 0
+#endif
+
+//@ fail: system
+ENDS static void fail(const char *message) {
+    perror(message);
+    exit($FAILED);
+}
+
+//@ open_streams: system
+#if defined(_WIN32)
+#include <fcntl.h>
+#include <io.h>
+#elif POSIX && !defined(__wasi__)
+#include <signal.h>
+#endif
+
+static size_t output_limit = $OUTPUT_BUFFER;
+
+static void open_streams(void) {
+#if defined(_WIN32)
+    for (int stream = 0; stream <= 2; stream++) _setmode(stream, _O_BINARY);
+    if (_isatty(1)) output_limit = 1;
+#elif POSIX
+    if (isatty(1)) output_limit = 1;
+#endif
+#ifdef SIGPIPE
+    signal(SIGPIPE, SIG_IGN);
+#endif
+}
+
+//@ flush_output: open_streams fail
+static unsigned char output[$OUTPUT_ROOM];
+static size_t output_length;
+
+static void flush_output(void) {
+    size_t length = output_length;
+    output_length = 0;
+    if (fwrite(output, 1, length, stdout) == length && fflush(stdout) == 0) return;
+    /* A closed pipe ends the program quietly. Windows calls it ERROR_NO_DATA. */
+#ifdef _WIN32
+    if (_doserrno == 232) _Exit(0);
+#endif
+#ifdef EPIPE
+    if (errno == EPIPE) _Exit(0);
+#endif
+    fail($CANNOT_WRITE);
+}
+
+//@ write_byte: flush_output
+static void write_byte(cell value);
+//@
+SEPARATE static void write_byte(cell value) {
+    output[output_length++] = (unsigned char)value;
+    if (output_length >= output_limit) flush_output();
+}
+
+//@ write_byte_in_hex: flush_output
+static void write_byte(cell value);
+//@
+SEPARATE static void write_byte(cell value) {
+    static const unsigned char digits[] = $DIGITS;
+    output[output_length++] = digits[value >> 4 & 15];
+    output[output_length++] = digits[value & 15];
+    output[output_length++] = ' ';
+    if (output_length >= output_limit) flush_output();
+}
+
+//@ write_text: write_byte
+static void write_text(const char *text);
+//@
+SEPARATE static void write_text(const char *text) {
+    while (*text) write_byte((unsigned char)*text++);
+}
+
+//@ write_raised: write_byte
+static void write_raised(const char *text, size_t length, cell base); /* Each byte plus `base`. */
+//@
+SEPARATE static void write_raised(const char *text, size_t length, cell base) {
+    while (length--) write_byte((cell)((unsigned char)*text++ + base));
+}
+
+//@ read_byte: flush_output
+static cell read_byte(cell at_end);
+//@
+SEPARATE static cell read_byte(cell at_end) {
+    static unsigned char input[$INPUT_BUFFER];
+    static long next, length;
+    static int ended;
+    if (next == length && !ended) {
+        flush_output();
+#if defined(_WIN32)
+        length = _read(0, input, sizeof input);
+#elif POSIX
+        do length = (long)read(0, input, sizeof input);
+        while (length < 0 && errno == EINTR);
+#else
+        length = fread(input, 1, 1, stdin) ? 1 : ferror(stdin) ? -1 : 0;
+#endif
+        if (length < 0) fail($CANNOT_READ);
+        next = 0;
+        ended = length == 0;
+    }
+    return ended ? at_end : input[next++];
+}
+
+//@ fault: flush_output
+ENDS static void fault(const char *message) {
+    flush_output();
+    fputs(message, stderr);
+    exit($FAULTED);
+}
+
+//@ outside_tape: fault
+static void outside_tape(void);
+//@
+ENDS static void outside_tape(void) { fault($OUTSIDE_TAPE); }
+
+//@ division_by_zero: fault
+static void division_by_zero(void);
+//@
+ENDS static void division_by_zero(void) { fault($DIVISION_BY_ZERO); }
+
+//@ allocate: fail
+static void *memory;
+
+static void *allocate(uint64_t count, size_t size) {
+    if (count <= PTRDIFF_MAX / size) memory = calloc((size_t)count, size);
+    if (!memory) fail($CANNOT_MAP);
+    return memory;
+}
+
+//@ open_tape: allocate
+static cell *tape_first, *tape_end;
+//@
+/* Zero margins lie beyond both ends, so a little overshoot between checks is harmless. */
+static cell *open_tape(uint64_t cells, uint64_t first, uint64_t origin, uint64_t end) {
+    cell *start = allocate(cells, sizeof(cell));
+    tape_first = start + first;
+    tape_end = start + end;
+    return start + origin;
+}
