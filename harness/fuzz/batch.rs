@@ -59,7 +59,7 @@ fn exists(program: &str) -> bool {
     Command::new(program).arg("--version").stdin(Stdio::null()).output().is_ok()
 }
 
-/// For each member, whether every compiler's code did as expected. `turn` chooses their levels.
+/// For each member, whether every compiler's code did as expected. `turn` chooses their levels, and `-g`.
 pub fn check(members: &[Member], compilers: &[Compiler], turn: usize) -> Vec<Result<(), String>> {
     match build_and_run(members, compilers, turn) {
         Ok(verdicts) => verdicts,
@@ -84,7 +84,7 @@ fn build_and_run(
     let folder = tempfile::Builder::new().prefix("harness-").tempdir();
     let folder = folder.map_err(|error| format!("cannot make a temporary folder: {error}"))?;
     let programs: Vec<_> = members.iter().map(|member| &member.program).collect();
-    let batch = Batch::new(&programs).map_err(|error| error.to_string())?;
+    let batch = Batch::new(&programs, turn % 7 == 3).map_err(|error| error.to_string())?;
     let mut verdicts = vec![Ok(()); members.len()];
     for compiler in compilers {
         let name = build(&batch, compiler, turn, folder.path())?;

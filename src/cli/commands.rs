@@ -9,7 +9,7 @@ use super::output::{self, Output};
 use super::{Failure, Outcome, signals};
 use crate::bf::text;
 use crate::native::scratch::Scratch;
-use crate::native::toolchain::Artifact;
+use crate::native::toolchain::{Artifact, Order};
 use crate::tools::{self, terminal};
 use crate::{Backend, Error, Format, Language, RunOptions};
 
@@ -83,7 +83,8 @@ pub fn build(args: &args::Build) -> Outcome {
     signals::clean_up_when_stopped()?;
     let folder = Scratch::new()?;
     let draft = folder.path().join("draft");
-    program.build(backend, args.emit, args.target.as_deref(), &draft)?;
+    let order = Order { artifact: args.emit, target: args.target.as_deref(), output: &draft };
+    program.build(backend, Default::default(), order)?;
     let bytes = fs::read(draft).map_err(Error::io("read what was built"))?;
     Ok(output.deliver(&bytes, args.emit == Artifact::Exe)?)
 }

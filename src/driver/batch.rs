@@ -5,17 +5,17 @@
 
 use std::path::Path;
 
-use crate::backend::{self, Executable};
+use crate::backend::{self, Executable, Member};
 use crate::error::Error;
 use crate::options::OptLevel;
 use crate::program::Program;
 
 /// Optimized programs that wait to be built together.
-pub struct Batch<'a>(Vec<backend::Member<'a>>);
+pub struct Batch<'a>(Vec<Member<'a>>);
 
 impl<'a> Batch<'a> {
     /// Optimizes each program at its own level.
-    pub fn new(programs: &[&'a Program]) -> Result<Self, Error> {
+    pub fn new(programs: &[&'a Program], has_debug_info: bool) -> Result<Self, Error> {
         let runtime = |program: &&Program| (program.machine.bits, program.machine.hex);
         if programs.is_empty() || programs.iter().any(|program| runtime(program) != runtime(&programs[0])) {
             return Err(Error::Unavailable(
@@ -24,7 +24,7 @@ impl<'a> Batch<'a> {
         }
         let mut members = Vec::new();
         for program in programs {
-            members.push(program.member(false)?);
+            members.push(program.member(has_debug_info)?);
         }
         Ok(Self(members))
     }
@@ -41,9 +41,7 @@ impl<'a> Batch<'a> {
         return crate::native::llvm::build(
             Executable::Batch(&self.0),
             level,
-            super::Artifact::Exe,
-            None,
-            output,
+            super::Order { artifact: super::Artifact::Exe, target: None, output },
         );
         #[cfg(not(feature = "llvm"))]
         Err(super::no_llvm())

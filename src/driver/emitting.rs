@@ -1,13 +1,11 @@
 //! A program as text in another language, or as a file of machine code.
 
-use std::path::Path;
-
 use clap::ValueEnum;
 
 use super::Backend;
-use crate::backend::Executable;
+use crate::backend::{Executable, Member};
 use crate::error::Error;
-use crate::native::toolchain::Artifact;
+use crate::native::toolchain::Order;
 use crate::opt::Functions;
 use crate::program::Program;
 use crate::{backend, native};
@@ -27,14 +25,34 @@ pub enum Format {
     Ir,
 }
 
+/// What C or LLVM output is to be, beyond a plain program.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Style<'a> {
+    pub has_debug_info: bool,
+    /// The function to define in place of `main`.
+    pub library: Option<&'a str>,
+}
+
+impl Style<'_> {
+    fn executable<'a>(&'a self, member: &'a Member) -> Executable<'a> {
+        self.library.map_or(Executable::One(member), |name| Executable::Library(member, name))
+    }
+}
+
 impl Program {
     /// The program as text in another language.
     pub fn emit(&self, format: Format) -> Result<String, Error> {
+        self.emit_in_style(format, Style::default())
+    }
+
+    pub(crate) fn emit_in_style(&self, format: Format, style: Style) -> Result<String, Error> {
         match format {
             Format::Brainfuck => self.brainfuck(),
-            Format::C => Ok(backend::c::source(Executable::One(&self.member(false)?))),
+            Format::C => Ok(backend::c::source(style.executable(&self.member(style.has_debug_info)?))),
             #[cfg(feature = "llvm")]
-            Format::Llvm => native::llvm::text(Executable::One(&self.member(false)?), self.level),
+            Format::Llvm => {
+                native::llvm::text(style.executable(&self.member(style.has_debug_info)?), self.level)
+            }
             #[cfg(not(feature = "llvm"))]
             Format::Llvm => Err(super::no_llvm()),
             Format::Ir => Ok(self.ir(Functions::Whole)?.to_string()),
@@ -42,25 +60,14 @@ impl Program {
     }
 
     /// Through LLVM if that is the backend, and otherwise through C.
-    pub(crate) fn build(
-        &self,
-        backend: Backend,
-        artifact: Artifact,
-        target: Option<&str>,
-        output: &Path,
-    ) -> Result<(), Error> {
+    pub(crate) fn build(&self, backend: Backend, style: Style, order: Order) -> Result<(), Error> {
+        let member = self.member(style.has_debug_info)?;
         match backend {
             #[cfg(feature = "llvm")]
-            Backend::Llvm => native::llvm::build(
-                Executable::One(&self.member(false)?),
-                self.level,
-                artifact,
-                target,
-                output,
-            ),
+            Backend::Llvm => native::llvm::build(style.executable(&member), self.level, order),
             #[cfg(not(feature = "llvm"))]
             Backend::Llvm => Err(super::no_llvm()),
-            _ => native::c::build(&self.emit(Format::C)?, self.level, artifact, target, output),
+            _ => native::c::build(style.executable(&member), self.level, order),
         }
     }
 }

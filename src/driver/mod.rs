@@ -12,12 +12,13 @@ use clap::ValueEnum;
 
 pub use batch::Batch;
 pub use emitting::Format;
+pub(crate) use emitting::Style;
 
 use crate::backend::reference::{self, Processor};
 use crate::error::Error;
 use crate::native;
 use crate::native::tiers::Tiers;
-use crate::native::toolchain::{self, Artifact};
+use crate::native::toolchain::{self, Artifact, Order};
 use crate::opt::Functions;
 use crate::program::Program;
 use crate::runtime::{Io, Streams};
@@ -84,7 +85,7 @@ impl Backend {
         match self {
             Self::Jit if !cfg!(has_jit) => Err(no_jit()),
             Self::Llvm if !cfg!(feature = "llvm") => Err(no_llvm()),
-            Self::C => toolchain::compiler().map(drop),
+            Self::C => toolchain::compiler(None).map(drop),
             _ => Ok(()),
         }
     }
@@ -152,7 +153,13 @@ impl Program {
             #[cfg(not(feature = "llvm"))]
             Backend::Llvm => return Err(no_llvm()),
             Backend::C => native::executable::build_and_run(
-                |path| self.build(backend, Artifact::Exe, None, path),
+                |output| {
+                    self.build(
+                        backend,
+                        Style::default(),
+                        Order { artifact: Artifact::Exe, target: None, output },
+                    )
+                },
                 streams,
             )?,
             _ => native::interpreted::run(self.ir(Functions::Whole)?, machine, tiers.as_mut(), streams)?,

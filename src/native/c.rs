@@ -4,28 +4,35 @@ use std::fs;
 use std::path::Path;
 
 use super::scratch::Scratch;
-use super::toolchain::{self, Artifact};
+use super::targets;
+use super::toolchain::{self, Artifact, Order};
+use crate::backend::{self, Debugging, Executable};
 use crate::error::Error;
 use crate::options::OptLevel;
 
-pub fn build(
-    source: &str,
-    level: OptLevel,
-    artifact: Artifact,
-    target: Option<&str>,
-    output: &Path,
-) -> Result<(), Error> {
+pub fn build(executable: Executable, level: OptLevel, order: Order) -> Result<(), Error> {
     let folder = Scratch::new()?;
     let file = folder.path().join("program.c");
-    fs::write(&file, source).map_err(Error::io("write the C file"))?;
-    let level = if level == OptLevel::O0 { "-O0" } else { "-O2" };
-    let stage = match artifact {
-        Artifact::Exe => None,
-        Artifact::Obj => Some("-c"),
-        Artifact::Asm => Some("-S"),
+    fs::write(&file, backend::c::source(executable)).map_err(Error::io("write the C file"))?;
+    let mut options = vec!["-std=c99", "-pipe", if level == OptLevel::O0 { "-O0" } else { "-O2" }];
+    match order.artifact {
+        Artifact::Exe => {}
+        Artifact::Obj => options.push("-c"),
+        Artifact::Asm => options.push("-S"),
+    }
+    if executable.first().debugging != Debugging::Nothing {
+        options.push("-g");
+    }
+    let target = match order.target {
+        Some(triple) if !toolchain::is_gcc_for(triple)? => Some(format!("--target={triple}")),
+        _ => None,
     };
-    let target = target.map(|triple| format!("--target={triple}"));
-    let options =
-        ["-std=c99", "-pipe", level].into_iter().chain(stage).chain(target.as_deref()).map(Path::new);
-    toolchain::run_compiler(options.chain([file.as_path(), Path::new("-o"), output]))
+    options.extend(target.as_deref());
+    let arguments = options.into_iter().map(Path::new).chain([file.as_path(), Path::new("-o"), order.output]);
+    toolchain::run_compiler(arguments, order.target).map_err(|error| match error {
+        Error::Tool(reason) if target.is_some() => {
+            Error::Tool(format!("{reason}\nset CC to clang or to the target's gcc; {}", targets::supported()))
+        }
+        other => other,
+    })
 }

@@ -10,10 +10,9 @@ use std::thread;
 use super::Tape;
 use crate::error::Error;
 use crate::options::Machine;
-use crate::runtime::{Io, contract};
+use crate::runtime::Io;
+use crate::runtime::contract::{self, STOP};
 
-/// A callback's answer when the run is over; the reason is in [`Context::failure`].
-pub const STOP: i64 = -2;
 const END_OF_INPUT: i64 = -1;
 
 /// The first three fields are read by generated code.
@@ -42,7 +41,7 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// What a callback gives back to machine code.
+    /// What a callback gives back to machine code. After [`STOP`], the reason is kept here.
     #[inline]
     pub fn answer(&mut self, outcome: thread::Result<Result<i64, Error>>) -> i64 {
         match outcome {

@@ -13,6 +13,7 @@ pub mod llvm;
 pub mod scratch;
 pub mod system;
 mod tape;
+pub mod targets;
 pub mod tiers;
 pub mod toolchain;
 

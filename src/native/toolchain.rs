@@ -8,6 +8,7 @@ use std::process::{Command, Stdio};
 use clap::ValueEnum;
 
 use super::scratch::{Child, Scratch};
+use super::targets;
 use crate::error::Error;
 
 /// What `bfx build` makes.
@@ -15,14 +16,25 @@ use crate::error::Error;
 pub enum Artifact {
     /// An executable.
     Exe,
-    /// An object file that defines `main`.
+    /// An object file.
     Obj,
     /// Assembly text.
     Asm,
 }
 
-/// `$CC`, which may carry arguments, or else the first usual compiler on the path.
-pub fn compiler() -> Result<Command, Error> {
+/// What to build, for which machine, and where.
+#[derive(Clone, Copy)]
+pub struct Order<'a> {
+    pub artifact: Artifact,
+    /// This machine if `None`.
+    pub target: Option<&'a str>,
+    pub output: &'a Path,
+}
+
+/// `$CC`, which may carry arguments, or else the first on the path of the target's gcc and the usual compilers.
+pub fn compiler(target: Option<&str>) -> Result<Command, Error> {
+    let cross =
+        target.map(|triple| format!("{}-gcc", targets::gnu_name(triple))).filter(|name| !name.contains('/'));
     let words = match std::env::var("CC") {
         Ok(text) => shell_words::split(&text).map_err(|error| error.to_string()),
         Err(VarError::NotPresent) => Ok(Vec::new()),
@@ -32,7 +44,7 @@ pub fn compiler() -> Result<Command, Error> {
         words.map_err(|reason| Error::Unavailable(format!("cannot split CC into words: {reason}")))?;
     let (candidates, arguments) = match words.split_first() {
         Some((program, arguments)) => (vec![program.as_str()], arguments),
-        None => (vec!["cc", "gcc", "clang"], &[][..]),
+        None => (cross.as_deref().into_iter().chain(["cc", "gcc", "clang"]).collect(), &[][..]),
     };
     let path = std::env::var_os("PATH").unwrap_or_default();
     let exists = |name: &&&str| {
@@ -50,8 +62,23 @@ pub fn compiler() -> Result<Command, Error> {
     Ok(command)
 }
 
-pub fn run_compiler<S: AsRef<OsStr>>(arguments: impl IntoIterator<Item = S>) -> Result<(), Error> {
-    let mut command = compiler()?;
+/// Whether the compiler is a gcc for this very target, which needs no `--target` and would refuse one.
+pub fn is_gcc_for(triple: &str) -> Result<bool, Error> {
+    let answer = |question: &str| {
+        let output = compiler(Some(triple))?.arg(question).stdin(Stdio::null()).output();
+        Ok::<_, Error>(
+            output.map(|output| String::from_utf8_lossy(&output.stdout).into_owned()).unwrap_or_default(),
+        )
+    };
+    Ok(targets::gnu_name(&answer("-dumpmachine")?) == targets::gnu_name(triple)
+        && !answer("--version")?.contains("clang"))
+}
+
+pub fn run_compiler<S: AsRef<OsStr>>(
+    arguments: impl IntoIterator<Item = S>,
+    target: Option<&str>,
+) -> Result<(), Error> {
+    let mut command = compiler(target)?;
     let name = command.get_program().to_string_lossy().into_owned();
     // The compiler's own temporary files go with this folder, even if it is killed.
     let folder = Scratch::new()?;

@@ -1,6 +1,6 @@
-//! What a running program may count on, whichever runtime is under it: [`super::Io`] in Rust,
-//! `runtime.c` or `runtime.ll`. The last two take their numbers and words from here, through
-//! [`fill`], and `tests/suite/contract.rs` holds all three to one table.
+//! What a running program may count on, whichever runtime is under it: [`super::Io`] in Rust, or the support
+//! code in C, LLVM IR or WebAssembly. Those take their numbers and words from here, the first two through
+//! [`fill`], and `tests/suite/contract.rs` holds them all to one table.
 //!
 //! - **Output** waits until there are [`OUTPUT_BUFFER`] bytes of it, a read needs more input, or the
 //!   run ends. On a terminal it never waits.
@@ -22,6 +22,9 @@ pub const INPUT_BUFFER: usize = 1 << 12;
 
 pub const FAILED: i32 = 1;
 pub const FAULTED: i32 = 3;
+
+/// What a support function answers to generated code when the run is over.
+pub const STOP: i64 = -2;
 
 pub const WRITING: &str = "write the output";
 pub const READING: &str = "read the input";
@@ -46,7 +49,7 @@ pub fn fill(template: &str, machine: Machine, quote: impl Fn(&str) -> String) ->
     let values = [
         ("$BITS", machine.bits.count().to_string()),
         ("$CELL_BYTES", machine.bits.bytes().to_string()),
-        ("$IS_HEX", machine.hex.is_some().to_string()),
+        ("$STOP", STOP.to_string()),
         ("$DIGITS", quote(machine.hex.unwrap_or(Hex::Lower).digits())),
         ("$OUTPUT_BUFFER", OUTPUT_BUFFER.to_string()),
         // The byte that fills the buffer may be three characters of hexadecimal.

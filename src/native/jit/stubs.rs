@@ -8,7 +8,8 @@ use super::Session;
 use super::assembler::{Ops, asm};
 use super::scans::has_avx2;
 use crate::error::Fault;
-use crate::native::context::{self, STOP};
+use crate::native::context;
+use crate::runtime::contract::STOP;
 use crate::runtime::contract::number_of;
 
 /// Offsets into `code`.

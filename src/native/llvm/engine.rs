@@ -9,7 +9,7 @@ use inkwell::execution_engine::ExecutionEngine;
 use inkwell::targets::TargetMachine;
 
 use super::functions::{self, Host, Unit};
-use super::{failed, new_context, optimize, set_target, target_machine};
+use super::{PASSES, failed, new_context, optimize, set_target, target_machine};
 use crate::error::Error;
 use crate::ir::{Exprs, Function, Module};
 use crate::native::context::{self, Compiled};
@@ -18,7 +18,7 @@ use crate::options::{Machine, OptLevel};
 use crate::runtime::{Io, Streams};
 
 pub fn run(ir: &Module, machine: Machine, level: OptLevel, streams: Streams) -> Result<(), Error> {
-    let unit = Unit { prefix: "", functions: &ir.functions, exprs: &ir.exprs, machine };
+    let unit = Unit { prefix: "", functions: &ir.functions, exprs: &ir.exprs, machine, origins: None };
     let mut compiler = Compiler::default();
     let code = compiler.compile_unit(&unit, level)?;
     let mut tape = Tape::new(machine, &ir.memory)?;
@@ -42,10 +42,10 @@ impl Compiler {
         exprs: &Exprs,
         machine: Machine,
     ) -> Result<Compiled, Error> {
-        self.compile_unit(&Unit { prefix: "", functions, exprs, machine }, OptLevel::O3)
+        self.compile_unit(&Unit { prefix: "", functions, exprs, machine, origins: None }, OptLevel::O3)
     }
 
-    fn compile_unit(&mut self, unit: &Unit, level: OptLevel) -> Result<Compiled, Error> {
+    fn compile_unit(&mut self, unit: &Unit<'_, 'static>, level: OptLevel) -> Result<Compiled, Error> {
         let llvm: *const LlvmContext = &**self.context.get_or_insert_with(|| Box::new(new_context()));
         // SAFETY: the box is never replaced, and what borrows it lives only in this call or in `engines`.
         let llvm: &'static LlvmContext = unsafe { &*llvm };
@@ -56,7 +56,7 @@ impl Compiler {
         let target = target_machine(None, (&cpu, &features), level)?;
         let module = llvm.create_module("program");
         set_target(&module, &target);
-        functions::define(llvm, &module, unit, Host::InProcess)?;
+        functions::define(llvm, &module, unit, Host::Caller)?;
         module.verify().map_err(failed)?;
         for function in module.get_functions() {
             function.add_attribute(AttributeLoc::Function, llvm.create_string_attribute("target-cpu", &cpu));
@@ -65,24 +65,24 @@ impl Compiler {
                 llvm.create_string_attribute("target-features", &features),
             );
         }
-        optimize(&module, &target, level)?;
+        optimize(&module, &target, level, PASSES)?;
 
         let level = if level == OptLevel::O0 { OptimizationLevel::None } else { OptimizationLevel::Default };
         let engine = module.create_jit_execution_engine(level).map_err(failed)?;
         let callbacks: [(_, *const ()); 4] = [
-            ("bfx_put", context::put as _),
-            ("bfx_write", context::write as _),
-            ("bfx_get", context::get as _),
-            ("bfx_fault", context::fault as _),
+            ("bfx.write_byte", context::put as _),
+            ("bfx.write_text", context::write as _),
+            ("bfx.read_byte", context::get as _),
+            ("bfx.fault", context::fault as _),
         ];
         for (name, address) in callbacks {
             if let Some(function) = module.get_function(name) {
                 engine.add_global_mapping(&function, address as usize);
             }
         }
-        let address = engine.get_function_address("part0").map_err(failed)?;
+        let address = engine.get_function_address("run").map_err(failed)?;
         self.engines.push(engine);
-        // SAFETY: `part0` was defined with that signature, and lives as long as this compiler.
+        // SAFETY: `run` was defined with that signature, and lives as long as this compiler.
         Ok(unsafe { Compiled::at(address) })
     }
 }

@@ -1,40 +1,62 @@
 //! The program's own functions in LLVM IR. The pointer is an SSA value, with a phi wherever it moves.
 
+use std::cell::{Cell, RefCell};
+
 use inkwell::attributes::{Attribute, AttributeLoc};
 use inkwell::basic_block::BasicBlock;
 use inkwell::builder::{Builder, BuilderError};
 use inkwell::context::Context;
+use inkwell::debug_info::DISubprogram;
 use inkwell::module::{Linkage, Module};
 use inkwell::types::{BasicMetadataTypeEnum, IntType};
 use inkwell::values::{BasicMetadataValueEnum, BasicValueEnum, FunctionValue, IntValue, PointerValue};
 use inkwell::{AddressSpace, IntPredicate};
-
 use rustc_hash::FxHashMap;
 
+use super::debug_info::DebugInfo;
 use super::failed;
+use crate::backend::names::Names;
+use crate::backend::{Member, function_name};
 use crate::bf::Table;
 use crate::error::{Error, Fault};
 use crate::ir::schedule::Schedule;
-use crate::ir::{Body, Expr, Exprs, Function, Inst, Jump, Local, Offset, Side};
-use crate::native::context::STOP;
+use crate::ir::{Body, Expr, Exprs, Function, Inst, Jump, Local, Offset, Place, Side};
 use crate::options::{Eof, Machine};
-use crate::runtime::contract::{FAULTS, number_of};
+use crate::runtime::contract::{FAULTS, STOP, number_of};
 
 pub type Built<T> = Result<T, BuilderError>;
 
+/// Starts the name of each support function. No C identifier does, so a library may have any of those.
+pub const SUPPORT: &str = "bfx.";
+/// Stands for a comment, and takes its number.
+pub const COMMENT: &str = "bfx.comment";
+
+/// What ends a run that must stop.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Host {
-    /// The support code ends the process by itself.
-    StandAlone,
-    InProcess,
+    /// The support code ends the process.
+    Process,
+    /// Each function returns null, and the caller of the first has the reason.
+    Caller,
 }
 
-pub struct Unit<'a> {
+pub struct Unit<'a, 'c> {
     /// Starts the name of everything of its own, so that several units can share a module.
     pub prefix: &'a str,
     pub functions: &'a [Function],
     pub exprs: &'a Exprs,
     pub machine: Machine,
+    /// `None` for code that is run in this process, where every cell is in memory and none has a name.
+    pub origins: Option<&'a Origins<'a, 'c>>,
+}
+
+/// What ties a stand-alone program to its source.
+pub struct Origins<'a, 'c> {
+    pub member: &'a Member<'a>,
+    pub names: Names,
+    pub debug_info: Option<DebugInfo<'c>>,
+    /// Collects the comments, if the module is to be read.
+    pub comments: Option<&'a RefCell<Vec<String>>>,
 }
 
 /// The fields of the context that generated code reads, in their order.
@@ -49,7 +71,9 @@ pub struct Generator<'a, 'c> {
     pub llvm: &'c Context,
     pub module: &'a Module<'c>,
     pub builder: Builder<'c>,
-    pub unit: &'a Unit<'a>,
+    /// Adds to the block that comes first, which has the locals.
+    pub entry: Builder<'c>,
+    pub unit: &'a Unit<'a, 'c>,
     pub cell_type: IntType<'c>,
     pub pointer: PointerValue<'c>,
     pub locals: FxHashMap<Local, BasicValueEnum<'c>>,
@@ -57,71 +81,132 @@ pub struct Generator<'a, 'c> {
     host: Host,
     parts: &'a [FunctionValue<'c>],
     context: PointerValue<'c>,
-    pub bounds: Vec<PointerValue<'c>>,
+    /// Each is loaded once, if it is needed.
+    bounds: [Option<PointerValue<'c>>; 3],
+    pub slots: RefCell<FxHashMap<Place, PointerValue<'c>>>,
+    pub values_named: Cell<usize>,
+    /// The pointer is known to be at the cell that the symbols are counted from.
+    pub is_home: bool,
+    pub line: usize,
+    pub subprogram: Option<DISubprogram<'c>>,
+    /// Where a debugger finds the pointer.
+    pointer_copy: Option<PointerValue<'c>>,
+    pub has_statements: bool,
     /// The blocks that end a run, made when first needed: one for each fault, and for being stopped.
     exits: [Option<BasicBlock<'c>>; FAULTS.len() + 1],
 }
 
-pub fn define<'c>(llvm: &'c Context, module: &Module<'c>, unit: &Unit, host: Host) -> Result<(), Error> {
-    let pointer = llvm.ptr_type(AddressSpace::default());
-    let attribute = |name| llvm.create_enum_attribute(Attribute::get_named_enum_kind_id(name), 0);
-    let declare = |(index, &Function { is_cold: cold, .. }): (usize, &Function)| {
-        let name = format!("{}part{index}", unit.prefix);
-        let signature = pointer.fn_type(&[pointer.into(), pointer.into()], false);
-        let function =
-            module.get_function(&name).unwrap_or_else(|| module.add_function(&name, signature, None));
-        if index > 0 || host == Host::StandAlone {
-            function.set_linkage(Linkage::Internal);
-        }
-        function.add_attribute(AttributeLoc::Param(0), attribute("noalias"));
-        function.add_attribute(AttributeLoc::Function, attribute("nounwind"));
-        function.add_attribute(AttributeLoc::Function, attribute("noinline"));
-        if cold {
-            function.add_attribute(AttributeLoc::Function, attribute("optnone"));
-        }
-        function
-    };
-    let parts: Vec<_> = unit.functions.iter().enumerate().map(declare).collect();
+pub fn define<'c>(
+    llvm: &'c Context,
+    module: &Module<'c>,
+    unit: &Unit<'_, 'c>,
+    host: Host,
+) -> Result<(), Error> {
+    let parts: Vec<_> = (0..unit.functions.len()).map(|index| declare(llvm, module, unit, index)).collect();
     let cell_type =
         [llvm.i8_type(), llvm.i16_type(), llvm.i32_type(), llvm.i64_type()][unit.machine.bits as usize];
-    for (Function { insts, .. }, &function) in unit.functions.iter().zip(&parts) {
-        let [pointer, context] = [0, 1].map(|at| function.get_params()[at].into_pointer_value());
-        let (builder, parts) = (llvm.create_builder(), parts.as_slice());
-        let (bounds, exits) = Default::default();
+    for (index, &function) in parts.iter().enumerate() {
+        let mut parameters =
+            function.get_param_iter().map(BasicValueEnum::into_pointer_value).collect::<Vec<_>>();
+        let null = llvm.ptr_type(AddressSpace::default()).const_null();
+        let (context, pointer) = (parameters.pop().unwrap_or(null), parameters.pop().unwrap_or(null));
         let generator = Generator {
             llvm,
             module,
-            builder,
+            builder: llvm.create_builder(),
+            entry: llvm.create_builder(),
             unit,
             cell_type,
             pointer,
             locals: FxHashMap::default(),
             function,
             host,
-            parts,
+            parts: &parts,
             context,
-            bounds,
-            exits,
+            bounds: Default::default(),
+            slots: RefCell::default(),
+            values_named: Cell::new(0),
+            is_home: index == 0,
+            line: 0,
+            subprogram: None,
+            pointer_copy: None,
+            has_statements: false,
+            exits: Default::default(),
         };
-        generator.function(insts).map_err(failed)?;
+        generator.function(&unit.functions[index]).map_err(failed)?;
     }
     Ok(())
 }
 
-impl<'c> Generator<'_, 'c> {
-    fn function(mut self, insts: &[Inst]) -> Built<()> {
-        self.builder.position_at_end(self.new_block("entry"));
-        for field in [Bound::First, Bound::End, Bound::Origin] {
-            let place = self.step(self.llvm.i64_type(), self.context, self.long(field as i64))?;
-            self.bounds
-                .push(self.builder.build_load(self.pointer.get_type(), place, "bound")?.into_pointer_value());
+fn declare<'c>(llvm: &'c Context, module: &Module<'c>, unit: &Unit, index: usize) -> FunctionValue<'c> {
+    let pointer = llvm.ptr_type(AddressSpace::default());
+    let attribute = |name, value| llvm.create_enum_attribute(Attribute::get_named_enum_kind_id(name), value);
+    let has_tape = unit.origins.is_none_or(|origins| origins.member.module.memory.tape.is_some());
+    let (signature, parameters) = match unit.origins {
+        Some(origins) if origins.names.has_local_tables => {
+            (llvm.void_type().fn_type(&[pointer.into()], false), &["io"][..])
         }
-        self.block(insts)?;
-        self.builder.build_return(Some(&self.pointer)).map(drop)
+        _ => (pointer.fn_type(&[pointer.into(); 2], false), &[if has_tape { "p" } else { "vars" }, "io"][..]),
+    };
+    let name = function_name(unit.prefix, index);
+    let function = module.get_function(&name).unwrap_or_else(|| module.add_function(&name, signature, None));
+    for (parameter, name) in function.get_param_iter().zip(parameters) {
+        parameter.set_name(name);
+    }
+    if index > 0 || unit.origins.is_some() {
+        function.set_linkage(Linkage::Internal);
+    }
+    if parameters.len() == 2 {
+        function.add_attribute(AttributeLoc::Param(0), attribute("noalias", 0));
+    }
+    function.add_attribute(AttributeLoc::Function, attribute("nounwind", 0));
+    function.add_attribute(AttributeLoc::Function, attribute("noinline", 0));
+    if unit.functions[index].is_cold {
+        function.add_attribute(AttributeLoc::Function, attribute("optnone", 0));
+    }
+    if unit.origins.is_some_and(|origins| origins.debug_info.is_some()) {
+        // Tables for a backtrace from any instruction.
+        function.add_attribute(AttributeLoc::Function, attribute("uwtable", 2));
+    }
+    function
+}
+
+impl<'a, 'c> Generator<'a, 'c> {
+    fn function(mut self, function: &Function) -> Built<()> {
+        let (entry, start) = (self.new_block("entry"), self.new_block("start"));
+        self.entry.position_at_end(entry);
+        self.builder.position_at_end(start);
+        if let Some(origins) = self.unit.origins {
+            let line = origins.member.source.line_of(function.origin.unwrap_or(0));
+            self.subprogram = origins.debug_info.as_ref().map(|it| it.describe_function(self.function, line));
+            self.attribute_to(line);
+        }
+        self.pointer_copy = self.describe_all()?;
+        self.block(&function.insts)?;
+        self.leave(self.pointer)?;
+        self.entry.build_unconditional_branch(start).map(drop)
+    }
+
+    fn leave(&self, pointer: PointerValue<'c>) -> Built<()> {
+        let has_result = self.function.get_type().get_return_type().is_some();
+        self.builder.build_return(if has_result { Some(&pointer) } else { None }).map(drop)
+    }
+
+    pub fn bound(&mut self, bound: Bound) -> Built<PointerValue<'c>> {
+        if let Some(loaded) = self.bounds[bound as usize] {
+            return Ok(loaded);
+        }
+        let place =
+            self.step_with(&self.entry, self.llvm.i64_type(), self.context, self.long(bound as i64))?;
+        let name = ["tape_first", "tape_end", "tape_start"][bound as usize];
+        let loaded = self.entry.build_load(self.pointer.get_type(), place, name)?.into_pointer_value();
+        Ok(*self.bounds[bound as usize].insert(loaded))
     }
 
     pub fn new_block(&self, name: &str) -> BasicBlock<'c> {
-        self.llvm.append_basic_block(self.function, name)
+        // The dot keeps a label apart from the source's names.
+        self.values_named.set(self.values_named.get() + 1);
+        self.llvm.append_basic_block(self.function, &format!("{name}.{}", self.values_named.get()))
     }
 
     pub fn current_block(&self) -> Built<BasicBlock<'c>> {
@@ -143,6 +228,7 @@ impl<'c> Generator<'_, 'c> {
 
     /// Calls a support function, all of which take the context first and answer with a number.
     fn call_support(&mut self, name: &str, arguments: &[BasicValueEnum<'c>]) -> Built<IntValue<'c>> {
+        let name = &format!("{SUPPORT}{name}");
         let arguments = [&[self.context.into()], arguments].concat();
         let function = self.module.get_function(name).unwrap_or_else(|| {
             let types: Vec<BasicMetadataTypeEnum> =
@@ -155,7 +241,7 @@ impl<'c> Generator<'_, 'c> {
 
     fn transfer(&mut self, name: &str, arguments: &[BasicValueEnum<'c>]) -> Built<IntValue<'c>> {
         let answer = self.call_support(name, arguments)?;
-        if self.host == Host::InProcess {
+        if self.host == Host::Caller {
             self.exit_if(
                 self.builder.build_int_compare(IntPredicate::EQ, answer, self.long(STOP), "")?,
                 None,
@@ -184,9 +270,9 @@ impl<'c> Generator<'_, 'c> {
             self.exits[slot] = Some(exit);
             self.builder.position_at_end(exit);
             if fault.is_some() {
-                self.call_support("bfx_fault", &[self.long(slot as i64).into()])?;
+                self.call_support("fault", &[self.long(slot as i64).into()])?;
             }
-            self.builder.build_return(Some(&self.pointer.get_type().const_null()))?;
+            self.leave(self.pointer.get_type().const_null())?;
         }
         self.builder.position_at_end(onward);
         Ok(())
@@ -197,12 +283,8 @@ impl<'c> Generator<'_, 'c> {
             Side::Left => (IntPredicate::ULT, Bound::First),
             Side::Right => (IntPredicate::UGE, Bound::End),
         };
-        let outside = self.builder.build_int_compare(
-            predicate,
-            self.address(cell)?,
-            self.bounds[bound as usize],
-            "",
-        )?;
+        let bound = self.bound(bound)?;
+        let outside = self.builder.build_int_compare(predicate, self.address(cell)?, bound, "")?;
         self.exit_if(outside, Some(Fault::OutsideTape))
     }
 
@@ -212,28 +294,38 @@ impl<'c> Generator<'_, 'c> {
 
     fn element(&mut self, table: Table, index: Expr) -> Built<PointerValue<'c>> {
         let index = self.value(index)?;
-        let distance = self.builder.build_int_mul(self.widen(index)?, self.long(table.stride.into()), "")?;
+        let mut distance = self.widen(index)?;
+        if table.stride != 1 {
+            distance = self.builder.build_int_mul(distance, self.long(table.stride.into()), "")?;
+        }
         self.step(self.cell_type, self.address(table.first)?, distance)
     }
 
     fn block(&mut self, insts: &[Inst]) -> Built<()> {
-        for inst in insts {
+        for (index, inst) in insts.iter().enumerate() {
+            self.is_home &= !inst.moves_pointer();
             match *inst {
+                Inst::Statement(statement) => {
+                    let has_code = !matches!(insts.get(index + 1), None | Some(Inst::Statement(_)));
+                    self.start_statement(statement, has_code)?;
+                }
                 Inst::Assign(ref assignments) => {
                     drop(self.schedule(&Schedule::of_assignments(assignments, self.unit.exprs))?)
                 }
-                Inst::Statement(_) => {}
                 Inst::Move(distance) => self.pointer = self.address(distance)?,
                 Inst::Jump(jump, distance) => self.jump(jump, distance)?,
                 Inst::Output(value) => {
                     let value = self.value(value)?;
-                    self.transfer("bfx_put", &[self.widen(value)?.into()])?;
+                    self.transfer("write_byte", &[self.widen(value)?.into()])?;
+                }
+                Inst::Write { base: Expr::ZERO, ref text } if text.len() == 1 => {
+                    self.transfer("write_byte", &[self.long(text[0].into()).into()])?;
                 }
                 Inst::Write { base, ref text } => {
                     let base = self.value(base)?;
-                    let constant = self.constant("text", self.llvm.const_string(text, false));
+                    let constant = self.constant("bfx.text", self.llvm.const_string(text, false));
                     self.transfer(
-                        "bfx_write",
+                        "write_text",
                         &[constant.into(), self.long(text.len() as i64).into(), self.widen(base)?.into()],
                     )?;
                 }
@@ -274,10 +366,13 @@ impl<'c> Generator<'_, 'c> {
                     self.pointer = self
                         .call(self.parts[part], &[self.pointer.into(), self.context.into()])?
                         .into_pointer_value();
-                    if self.host == Host::InProcess {
+                    if self.host == Host::Caller {
                         self.exit_if(self.builder.build_is_null(self.pointer, "")?, None)?;
                     }
                 }
+            }
+            if let Some(copy) = self.pointer_copy.filter(|_| inst.moves_pointer()) {
+                self.builder.build_store(copy, self.pointer)?;
             }
         }
         Ok(())
@@ -285,13 +380,21 @@ impl<'c> Generator<'_, 'c> {
 
     fn branch(&mut self, test: Expr, nonzero: BasicBlock<'c>, zero: BasicBlock<'c>) -> Built<()> {
         let (compared, agrees) = self.unit.exprs.as_comparison(test);
-        let value = self.value(compared)?;
+        let (value, added) = match self.unit.exprs.as_cell_plus(compared) {
+            Some((cell, added)) => (self.load(cell)?, added),
+            None => (self.value(compared)?, 0),
+        };
+        let other = self.cell_type.const_int(added.wrapping_neg() & self.unit.machine.bits.mask(), false);
+        let differs = self.builder.build_int_compare(IntPredicate::NE, value, other, "")?;
         let (nonzero, zero) = if agrees { (nonzero, zero) } else { (zero, nonzero) };
-        self.builder.build_conditional_branch(self.is_nonzero(value)?, nonzero, zero).map(drop)
+        self.builder.build_conditional_branch(differs, nonzero, zero).map(drop)
     }
 
     /// A conditional, or if it `repeats` a loop.
     fn structure(&mut self, test: Expr, body: &Body, repeats: bool) -> Built<()> {
+        let outer_line = self.line;
+        self.start_body(body)?;
+        let own_line = self.line;
         let (top, after) = (self.new_block(if repeats { "loop" } else { "then" }), self.new_block("after"));
         self.branch(test, top, after)?;
         let (entry_pointer, entry) = (self.pointer, self.current_block()?);
@@ -302,8 +405,11 @@ impl<'c> Generator<'_, 'c> {
             self.pointer = phi.as_basic_value().into_pointer_value();
             carried = Some(phi);
         }
+        self.is_home &= !body.effects.moves;
         self.block(&body.insts)?;
+        self.is_home &= !body.effects.moves;
         if repeats {
+            self.attribute_to(own_line);
             self.branch(test, top, after)?;
         } else {
             self.builder.build_unconditional_branch(after)?;
@@ -318,6 +424,7 @@ impl<'c> Generator<'_, 'c> {
             }
             self.pointer = joined.as_basic_value().into_pointer_value();
         }
+        self.attribute_to(outer_line);
         Ok(())
     }
 
@@ -328,12 +435,8 @@ impl<'c> Generator<'_, 'c> {
             distance = self.builder.build_int_neg(distance, "")?;
         } else if jump == Jump::FromStart {
             // By way of the pointer itself, which `noalias` requires every access to be based on.
-            let home = self.builder.build_ptr_diff(
-                self.cell_type,
-                self.bounds[Bound::Origin as usize],
-                self.pointer,
-                "",
-            )?;
+            let start = self.bound(Bound::Origin)?;
+            let home = self.builder.build_ptr_diff(self.cell_type, start, self.pointer, "")?;
             distance = self.builder.build_int_add(home, distance, "")?;
         }
         self.pointer = self.step(self.cell_type, self.pointer, distance)?;
@@ -341,7 +444,7 @@ impl<'c> Generator<'_, 'c> {
     }
 
     fn input(&mut self, cell: Offset) -> Built<()> {
-        let answer = self.transfer("bfx_get", &[])?;
+        let answer = self.transfer("read_byte", &[])?;
         let at_end = match self.unit.machine.eof {
             Eof::Keep => self.load(cell)?,
             _ => self.cell_type.const_int(self.unit.machine.after_read(0, None), false),

@@ -19,7 +19,8 @@ impl<'c> Generator<'_, 'c> {
             .function
             .get_enum_attribute(AttributeLoc::Function, Attribute::get_named_enum_kind_id("optnone"))
             .is_some();
-        let name = format!("scan{}_by_{stride}", if is_cold { "_cold" } else { "" });
+        let direction = if stride < 0 { "left" } else { "right" };
+        let name = format!("scan_{direction}_{}{}", stride.abs(), if is_cold { "_cold" } else { "" });
         let function =
             self.module.get_function(&name).map_or_else(|| self.define_scan(&name, stride, !is_cold), Ok)?;
         self.pointer = self.call(function, &[self.address(cell)?.into()])?.into_pointer_value();
@@ -36,6 +37,8 @@ impl<'c> Generator<'_, 'c> {
         );
         let kind = Attribute::get_named_enum_kind_id(if inline { "alwaysinline" } else { "noinline" });
         function.add_attribute(AttributeLoc::Function, self.llvm.create_enum_attribute(kind, 0));
+        // It has no lines of its own; where it is inlined it takes those of the call.
+        self.builder.unset_current_debug_location();
         let caller = (self.function, self.pointer, self.current_block()?);
         (self.function, self.pointer) = (function, function.get_params()[0].into_pointer_value());
         self.builder.position_at_end(self.new_block("entry"));
@@ -58,6 +61,7 @@ impl<'c> Generator<'_, 'c> {
 
         (self.function, self.pointer) = (caller.0, caller.1);
         self.builder.position_at_end(caller.2);
+        self.attribute_to(self.line);
         Ok(function)
     }
 

@@ -48,7 +48,7 @@ impl<'c> Generator<'_, 'c> {
         let count = self.value(count)?;
         let count = self.widen(count)?;
         let last = self.step(self.cell_type, self.pointer, self.times(count, stride)?)?;
-        let [first, end] = [Bound::First, Bound::End].map(|bound| self.bounds[bound as usize]);
+        let (first, end) = (self.bound(Bound::First)?, self.bound(Bound::End)?);
         let is_left = self.builder.build_int_compare(IntPredicate::ULT, last, first, "")?;
         let is_right = self.builder.build_int_compare(IntPredicate::UGE, last, end, "")?;
         self.choose(self.builder.build_or(is_left, is_right, "")?, self.long(0), count)

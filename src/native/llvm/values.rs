@@ -1,6 +1,7 @@
 //! Scheduled steps, and the tape accesses in them, in LLVM IR.
 
 use inkwell::IntPredicate;
+use inkwell::builder::Builder;
 use inkwell::module::Linkage;
 use inkwell::types::IntType;
 use inkwell::values::{ArrayValue, IntValue, PointerValue};
@@ -11,27 +12,32 @@ use crate::ir::{BinaryOp, Offset};
 
 impl<'c> Generator<'_, 'c> {
     /// The address `count` values of type `unit` from `base`.
-    #[allow(unsafe_code)]
     pub fn step(
         &self,
         unit: IntType<'c>,
         base: PointerValue<'c>,
         count: IntValue<'c>,
     ) -> Built<PointerValue<'c>> {
-        // SAFETY: inkwell's concern is an index list that does not fit the type; one index fits any.
-        unsafe { self.builder.build_gep(unit, base, &[count], "") }
+        self.step_with(&self.builder, unit, base, count)
     }
 
-    pub fn address(&self, cell: Offset) -> Built<PointerValue<'c>> {
-        if cell == 0 {
-            Ok(self.pointer)
-        } else {
-            self.step(self.cell_type, self.pointer, self.long(cell.into()))
-        }
+    #[allow(unsafe_code)]
+    pub fn step_with(
+        &self,
+        builder: &Builder<'c>,
+        unit: IntType<'c>,
+        base: PointerValue<'c>,
+        count: IntValue<'c>,
+    ) -> Built<PointerValue<'c>> {
+        // SAFETY: inkwell's concern is an index list that does not fit the type; one index fits any.
+        unsafe { builder.build_gep(unit, base, &[count], "") }
     }
 
     pub fn load(&self, cell: Offset) -> Built<IntValue<'c>> {
-        Ok(self.builder.build_load(self.cell_type, self.address(cell)?, "")?.into_int_value())
+        Ok(self
+            .builder
+            .build_load(self.cell_type, self.address(cell)?, &self.name_for(cell))?
+            .into_int_value())
     }
 
     pub fn store(&self, cell: Offset, value: IntValue<'c>) -> Built<()> {

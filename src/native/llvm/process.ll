@@ -1,0 +1,148 @@
+; The support of a program that is a process of its own: buffered streams, faults and memory.
+
+;@ fail
+declare void @perror(ptr)
+declare void @exit(i32) noreturn
+
+define internal void @bfx.fail(ptr %message) noreturn cold {
+  call void @perror(ptr %message)
+  call void @exit(i32 $FAILED)
+  unreachable
+}
+
+;@ open_streams: prepare_streams
+@bfx.output_limit = internal global i64 0
+
+define internal void @bfx.open_streams() {
+  %terminal = call i32 @bfx.prepare_streams()
+  %is_terminal = icmp ne i32 %terminal, 0
+  %limit = select i1 %is_terminal, i64 1, i64 $OUTPUT_BUFFER
+  store i64 %limit, ptr @bfx.output_limit
+  ret void
+}
+
+;@ flush_output: open_streams write last_error fail
+@bfx.output = internal global [$OUTPUT_ROOM x i8] zeroinitializer
+@bfx.output_length = internal global i64 0
+@bfx.cannot_write = private constant $CANNOT_WRITE
+
+define internal void @bfx.flush_output() noinline {
+entry:
+  %length = load i64, ptr @bfx.output_length
+  store i64 0, ptr @bfx.output_length
+  br label %test
+test:
+  %done = phi i64 [ 0, %entry ], [ %more_done, %wrote ], [ %done, %failed ]
+  %left = sub i64 %length, %done
+  %is_empty = icmp eq i64 %left, 0
+  br i1 %is_empty, label %finished, label %attempt
+attempt:
+  %from = getelementptr i8, ptr @bfx.output, i64 %done
+  %count = call i64 @bfx.write(i32 1, ptr %from, i64 %left)
+  %is_error = icmp slt i64 %count, 0
+  br i1 %is_error, label %failed, label %wrote
+wrote:
+  %more_done = add i64 %done, %count
+  br label %test
+failed:
+  %code = call i32 @bfx.last_error()
+  ; EINTR and EPIPE.
+  switch i32 %code, label %fatal [ i32 4, label %test  i32 32, label %closed ]
+closed:
+  call void @exit(i32 0)
+  unreachable
+fatal:
+  call void @bfx.fail(ptr @bfx.cannot_write)
+  unreachable
+finished:
+  ret void
+}
+
+;@ put: flush_output
+define internal i64 @bfx.put(ptr %context, i8 %byte) alwaysinline {
+  %length = load i64, ptr @bfx.output_length
+  %place = getelementptr i8, ptr @bfx.output, i64 %length
+  store i8 %byte, ptr %place
+  %longer = add i64 %length, 1
+  store i64 %longer, ptr @bfx.output_length
+  %limit = load i64, ptr @bfx.output_limit
+  %is_full = icmp uge i64 %longer, %limit
+  br i1 %is_full, label %full, label %finished
+full:
+  call void @bfx.flush_output()
+  br label %finished
+finished:
+  ret i64 0
+}
+
+;@ read_byte: flush_output read
+@bfx.input = internal global [$INPUT_BUFFER x i8] zeroinitializer
+@bfx.input_next = internal global i64 0
+@bfx.input_length = internal global i64 0
+@bfx.input_ended = internal global i1 false
+@bfx.cannot_read = private constant $CANNOT_READ
+
+; The next byte, or -1 once the input has ended.
+define internal i64 @bfx.read_byte(ptr %context) noinline {
+entry:
+  %next = load i64, ptr @bfx.input_next
+  %length = load i64, ptr @bfx.input_length
+  %has_byte = icmp ult i64 %next, %length
+  br i1 %has_byte, label %take, label %empty
+empty:
+  %has_ended = load i1, ptr @bfx.input_ended
+  br i1 %has_ended, label %ended, label %refill
+refill:
+  call void @bfx.flush_output()
+  %count = call i64 @bfx.read(i32 0, ptr @bfx.input, i64 $INPUT_BUFFER)
+  switch i64 %count, label %filled [ i64 0, label %ended  i64 -1, label %failed ]
+failed:
+  %code = call i32 @bfx.last_error()
+  %was_interrupted = icmp eq i32 %code, 4
+  br i1 %was_interrupted, label %refill, label %fatal
+fatal:
+  call void @bfx.fail(ptr @bfx.cannot_read)
+  unreachable
+filled:
+  store i64 %count, ptr @bfx.input_length
+  br label %take
+take:
+  %at = phi i64 [ %next, %entry ], [ 0, %filled ]
+  %after = add i64 %at, 1
+  store i64 %after, ptr @bfx.input_next
+  %place = getelementptr i8, ptr @bfx.input, i64 %at
+  %byte = load i8, ptr %place
+  %value = zext i8 %byte to i64
+  ret i64 %value
+ended:
+  store i1 true, ptr @bfx.input_ended
+  ret i64 -1
+}
+
+;@ fault: flush_output
+@bfx.outside_tape = private constant $OUTSIDE_TAPE
+@bfx.division_by_zero = private constant $DIVISION_BY_ZERO
+declare i64 @strlen(ptr)
+
+define internal i64 @bfx.fault(ptr %context, i64 %number) noreturn noinline cold {
+  call void @bfx.flush_output()
+  %is_division = icmp ne i64 %number, 0
+  %message = select i1 %is_division, ptr @bfx.division_by_zero, ptr @bfx.outside_tape
+  %length = call i64 @strlen(ptr %message)
+  call i64 @bfx.write(i32 2, ptr %message, i64 %length)
+  call void @exit(i32 $FAULTED)
+  unreachable
+}
+
+;@ context
+; The addresses of the tape's first cell, of its end and of the pointer's start.
+%bfx.context = type { ptr, ptr, ptr }
+;@
+
+;@ out_of_memory: fail
+@bfx.cannot_map = private constant $CANNOT_MAP
+
+define internal void @bfx.out_of_memory(ptr %context) alwaysinline {
+  call void @bfx.fail(ptr @bfx.cannot_map)
+  unreachable
+}

@@ -1,0 +1,49 @@
+; The system calls of a process on Windows.
+
+;@ last_error
+declare ptr @_errno()
+declare ptr @__doserrno()
+
+; A closed pipe is ERROR_NO_DATA, which is given as EPIPE.
+define internal i32 @bfx.last_error() {
+  %address = call ptr @_errno()
+  %code = load i32, ptr %address
+  %system_address = call ptr @__doserrno()
+  %system_code = load i32, ptr %system_address
+  %is_closed = icmp eq i32 %system_code, 232
+  %result = select i1 %is_closed, i32 32, i32 %code
+  ret i32 %result
+}
+
+;@ read
+declare i32 @_read(i32, ptr, i32)
+
+define internal i64 @bfx.read(i32 %stream, ptr %bytes, i64 %length) alwaysinline {
+  %asked = trunc i64 %length to i32
+  %given = call i32 @_read(i32 %stream, ptr %bytes, i32 %asked)
+  %count = sext i32 %given to i64
+  ret i64 %count
+}
+
+;@ write
+declare i32 @_write(i32, ptr, i32)
+
+define internal i64 @bfx.write(i32 %stream, ptr %bytes, i64 %length) alwaysinline {
+  %asked = trunc i64 %length to i32
+  %given = call i32 @_write(i32 %stream, ptr %bytes, i32 %asked)
+  %count = sext i32 %given to i64
+  ret i64 %count
+}
+
+;@ prepare_streams
+declare i32 @_isatty(i32)
+declare i32 @_setmode(i32, i32)
+
+; Makes the streams binary, and says whether the output is a terminal.
+define internal i32 @bfx.prepare_streams() alwaysinline {
+  call i32 @_setmode(i32 0, i32 32768)
+  call i32 @_setmode(i32 1, i32 32768)
+  call i32 @_setmode(i32 2, i32 32768)
+  %terminal = call i32 @_isatty(i32 1)
+  ret i32 %terminal
+}
