@@ -5,6 +5,8 @@ use std::path::PathBuf;
 
 use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum, ValueHint};
 
+use crate::backend::names::objection_to_library;
+use crate::driver::Style;
 use crate::native::toolchain::Artifact;
 use crate::{Backend, CellBits, Eof, Format, Hex, Language, OptLevel, Options};
 
@@ -176,10 +178,32 @@ pub struct Run {
 }
 
 #[derive(Args)]
+pub struct StyleOptions {
+    /// Tell debuggers and profilers the source's lines and names; with -O0, every one
+    #[arg(short = 'g')]
+    pub has_debug_info: bool,
+    /// Define a re-entrant function of this name in place of `main`
+    #[arg(long, value_name = "NAME", value_parser = library_name)]
+    pub library: Option<String>,
+}
+
+fn library_name(name: &str) -> Result<String, &'static str> {
+    objection_to_library(name).map_or(Ok(name.to_owned()), Err)
+}
+
+impl StyleOptions {
+    pub fn style(&self) -> Style<'_> {
+        Style { has_debug_info: self.has_debug_info, library: self.library.as_deref() }
+    }
+}
+
+#[derive(Args)]
 pub struct Emit {
     /// Where to write [default: standard output]
     #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub style: StyleOptions,
     #[command(flatten)]
     pub input: Input,
 }
@@ -213,12 +237,14 @@ pub struct Build {
     /// What compiles it
     #[arg(long, default_value = if cfg!(feature = "llvm") { "llvm" } else { "c" })]
     pub backend: Compiler,
-    /// What to make
-    #[arg(long, default_value = "exe")]
-    pub emit: Artifact,
+    /// What to make [default: exe, or obj for a library]
+    #[arg(long)]
+    pub emit: Option<Artifact>,
     /// The machine to build for, such as aarch64-unknown-linux-gnu
     #[arg(long, value_name = "TRIPLE")]
     pub target: Option<String>,
+    #[command(flatten)]
+    pub style: StyleOptions,
     #[command(flatten)]
     pub input: Input,
 }

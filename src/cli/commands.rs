@@ -9,6 +9,7 @@ use super::output::{self, Output};
 use super::{Failure, Outcome, signals};
 use crate::bf::text;
 use crate::native::scratch::Scratch;
+use crate::native::targets;
 use crate::native::toolchain::{Artifact, Order};
 use crate::tools::{self, terminal};
 use crate::{Backend, Error, Format, Language, RunOptions};
@@ -48,12 +49,16 @@ pub fn transpile(args: &args::Transpile) -> Outcome {
     if args.to != Format::Brainfuck && (args.annotate || args.memory_map) {
         return Err(Failure::Usage("`--annotate` and `--memory-map` go with `--to bf`".to_owned()));
     }
+    let style = args.emit.style.style();
+    if !matches!(args.to, Format::C | Format::Llvm) && (style.has_debug_info || style.library.is_some()) {
+        return Err(Failure::Usage("`-g` and `--library` go with `--to c` and `--to llvm`".to_owned()));
+    }
     input.refuse_to_overwrite(output)?;
     let program = input.compile()?;
     let text = if args.annotate {
         text::annotated(&program.plain()?, &program.source)
     } else {
-        program.emit(args.to)?
+        program.emit_in_style(args.to, style)?
     };
     output::write(output, &text)?;
     if args.memory_map {
@@ -63,10 +68,16 @@ pub fn transpile(args: &args::Transpile) -> Outcome {
 }
 
 pub fn build(args: &args::Build) -> Outcome {
+    let (style, target) = (args.style.style(), args.target.as_deref());
+    let artifact = args.emit.unwrap_or(if style.library.is_some() { Artifact::Obj } else { Artifact::Exe });
+    if style.library.is_some() && artifact == Artifact::Exe {
+        return Err(Failure::Usage("a library has no `main`; use `--emit obj` or `--emit asm`".to_owned()));
+    }
     let output = args.output.clone().unwrap_or_else(|| {
         let stem = args.input.file.as_deref().and_then(Path::file_stem).filter(|&stem| stem != "-");
         let mut name = stem.unwrap_or("a.out".as_ref()).to_owned();
-        name.push(match args.emit {
+        name.push(match artifact {
+            Artifact::Exe if target.is_some_and(targets::is_windows) => ".exe",
             Artifact::Exe => "",
             Artifact::Obj => ".o",
             Artifact::Asm => ".s",
@@ -82,11 +93,11 @@ pub fn build(args: &args::Build) -> Outcome {
     let output = Output::new(&output)?;
     signals::clean_up_when_stopped()?;
     let folder = Scratch::new()?;
-    let draft = folder.path().join("draft");
-    let order = Order { artifact: args.emit, target: args.target.as_deref(), output: &draft };
-    program.build(backend, Default::default(), order)?;
+    // MinGW would add this extension to a name without one.
+    let draft = folder.path().join("draft.exe");
+    program.build(backend, style, Order { artifact, target, output: &draft })?;
     let bytes = fs::read(draft).map_err(Error::io("read what was built"))?;
-    Ok(output.deliver(&bytes, args.emit == Artifact::Exe)?)
+    Ok(output.deliver(&bytes, artifact == Artifact::Exe)?)
 }
 
 pub fn repl(args: &args::Repl) -> Outcome {

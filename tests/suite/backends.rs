@@ -117,22 +117,6 @@ fn llvm_ir_runs_under_lli_and_clang() {
 }
 
 #[test]
-#[cfg(feature = "llvm")]
-fn objects_are_made_for_other_architectures() {
-    let folder = Folder::with("scan.b", ",[>>]+.");
-    for (target, elf_machine, vector) in
-        [("x86_64-unknown-linux-gnu", 62, "pcmpeqb"), ("aarch64-linux-gnu", 183, "cmeq")]
-    {
-        folder.bfx(&format!("build scan.b --emit obj --target {target}"), "").exits(0);
-        assert_eq!(std::fs::read(folder.path("scan.o")).unwrap()[18], elf_machine);
-        folder.bfx(&format!("build scan.b --emit asm --target {target}"), "").exits(0);
-        let assembly = folder.read("scan.s");
-        assert!(assembly.contains(vector) && !assembly.contains("ymm") && !assembly.contains('\0'));
-    }
-    folder.bfx("build scan.b --target pdp11", "").exits(1).complains("unsupported target");
-}
-
-#[test]
 fn endless_loops_stay_endless() {
     for (name, text) in [
         ("empty.b", "+[]+."),

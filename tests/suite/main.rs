@@ -1,10 +1,12 @@
 //! Every test of the two commands, in one binary so that LLVM is linked once.
 
 mod support;
+mod targets;
 
 mod backends;
 mod command_line;
 mod contract;
+mod debug_info;
 mod debugger;
 mod diagnostics;
 mod docs;
@@ -13,8 +15,10 @@ mod failures;
 mod harness;
 mod layers;
 mod library;
+mod library_output;
 mod limits;
 mod output_files;
+mod readable_c;
 mod repl;
 mod signals;
 mod source_files;

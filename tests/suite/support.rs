@@ -124,11 +124,26 @@ pub fn backends() -> impl Iterator<Item = bfx::Backend> {
     bfx::Backend::all().iter().copied().filter(|backend| backend.availability().is_ok())
 }
 
+/// What `bfx build --backend` takes.
+pub fn compilers() -> impl Iterator<Item = &'static str> {
+    ["c"].into_iter().chain(cfg!(feature = "llvm").then_some("llvm"))
+}
+
+/// A fenced block of the manual, by the language that it is marked with and a text that it has.
+pub fn block_of_manual(page: &str, language: &str, text: &str) -> String {
+    let page = fs::read_to_string(format!("{ROOT}/docs/{page}.md")).unwrap();
+    let opening = format!("```{language}\n");
+    let mut blocks = page.split(&opening).skip(1).map(|rest| rest.split_once("```").unwrap().0);
+    blocks.find(|block| block.contains(text)).unwrap().to_owned()
+}
+
+pub const STRICT_C: &str = "-std=c99 -pedantic -Wall -Wextra -Werror";
+
 /// Commands that each run `program`: one for each backend, and a built executable for each compiler.
 pub fn every_way_to_run(folder: &Folder, program: &str) -> Vec<String> {
     let mut commands: Vec<_> =
         backends().map(|backend| format!("\"$BFX\" run --backend {backend} {program}")).collect();
-    for compiler in ["c"].into_iter().chain(cfg!(feature = "llvm").then_some("llvm")) {
+    for compiler in compilers() {
         folder.bfx(&format!("build --backend {compiler} {program} -o built-{compiler}"), "").exits(0);
         commands.push(format!("./built-{compiler}"));
     }
