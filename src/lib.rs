@@ -1,7 +1,7 @@
 //! One toolchain for Brainfuck, Brainfuck Substitutor, Ezfuck, FBF and BFASM.
 //!
 //! [`compile`] turns a [`Source`] into a [`Program`], which can be [run](Program::run) on any
-//! [`Backend`] or [emitted](Program::emit) as Brainfuck, C or LLVM IR.
+//! [`Backend`] or [emitted](Program::emit) as Brainfuck, C or LLVM IR, or as [WebAssembly](Program::wasm).
 //!
 //! ```
 //! use bfx::{Format, Language, Options, RunOptions, Source};

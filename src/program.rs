@@ -3,7 +3,7 @@
 
 use std::sync::OnceLock;
 
-use crate::backend::{Debugging, Member};
+use crate::backend::{self, Debugging, Member};
 use crate::bf::{self, Builder, Code, Op};
 use crate::codegen;
 use crate::diagnostic::{Diagnostics, Problem, Report};
@@ -183,6 +183,11 @@ impl Program {
 
     pub(crate) fn ir(&self, functions: Functions) -> Result<ir::Module, Error> {
         Ok(opt::module(self.marked()?, &[], self.recipe(), functions))
+    }
+
+    /// The program as a WebAssembly module: a command for WASI preview 1.
+    pub fn wasm(&self) -> Result<Vec<u8>, Error> {
+        Ok(backend::wasm::binary(&self.ir(Functions::Split)?, self.machine))
     }
 
     /// The program for C and LLVM output, which keeps the source's statements apart. For stepping, so are the

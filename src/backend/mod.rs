@@ -7,6 +7,7 @@ pub mod names;
 pub mod quotation;
 pub mod reference;
 pub mod scan;
+pub mod wasm;
 
 use crate::ir::Module;
 use crate::options::Machine;

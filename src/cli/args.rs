@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use clap::builder::PossibleValue;
 use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum, ValueHint};
 
 use crate::backend::names::objection_to_library;
@@ -36,7 +37,7 @@ pub enum Command {
         after_help = "Examples:\n  bfx run hello.b\n  bfx run --cell-bits 16 pi.b < digits\n  bfx run --stats -e '++[>+++<-]>.'"
     )]
     Run(Run),
-    /// Turn a program into Brainfuck, C, LLVM IR or the optimizer's IR
+    /// Turn a program into Brainfuck, C, LLVM IR, WebAssembly or the optimizer's IR
     #[command(
         after_help = "Examples:\n  bfx transpile --to c prog.fbf -o prog.c\n  bfx transpile --to bf --annotate prog.bfasm"
     )]
@@ -208,11 +209,32 @@ pub struct Emit {
     pub input: Input,
 }
 
+/// What `transpile` writes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Target {
+    Text(Format),
+    Wasm,
+}
+
+impl ValueEnum for Target {
+    fn value_variants<'a>() -> &'a [Self] {
+        use Format::*;
+        &[Self::Text(Brainfuck), Self::Text(C), Self::Text(Llvm), Self::Wasm, Self::Text(Ir)]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        match self {
+            Self::Text(format) => format.to_possible_value(),
+            Self::Wasm => Some(PossibleValue::new("wasm").help("A WebAssembly module: a command for WASI")),
+        }
+    }
+}
+
 #[derive(Args)]
 pub struct Transpile {
     /// What to write
     #[arg(long)]
-    pub to: Format,
+    pub to: Target,
     /// With `--to bf`: put each source line above its code
     #[arg(long)]
     pub annotate: bool,

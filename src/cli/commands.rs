@@ -1,10 +1,10 @@
 //! The subcommands that take one program through the pipeline.
 
 use std::fs::{self, File};
-use std::io::Read;
+use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
-use super::args::{self, Compiler};
+use super::args::{self, Compiler, Target};
 use super::output::{self, Output};
 use super::{Failure, Outcome, signals};
 use crate::bf::text;
@@ -46,21 +46,26 @@ pub fn run(args: &args::Run) -> Outcome {
 
 pub fn transpile(args: &args::Transpile) -> Outcome {
     let (input, output) = (&args.emit.input, args.emit.output.as_deref());
-    if args.to != Format::Brainfuck && (args.annotate || args.memory_map) {
+    if args.to != Target::Text(Format::Brainfuck) && (args.annotate || args.memory_map) {
         return Err(Failure::Usage("`--annotate` and `--memory-map` go with `--to bf`".to_owned()));
     }
     let style = args.emit.style.style();
-    if !matches!(args.to, Format::C | Format::Llvm) && (style.has_debug_info || style.library.is_some()) {
+    if !matches!(args.to, Target::Text(Format::C | Format::Llvm))
+        && (style.has_debug_info || style.library.is_some())
+    {
         return Err(Failure::Usage("`-g` and `--library` go with `--to c` and `--to llvm`".to_owned()));
+    }
+    if args.to == Target::Wasm && output.is_none() && io::stdout().is_terminal() {
+        return Err(Failure::Usage("a WebAssembly module is not text; name a file with `-o`".to_owned()));
     }
     input.refuse_to_overwrite(output)?;
     let program = input.compile()?;
-    let text = if args.annotate {
-        text::annotated(&program.plain()?, &program.source)
-    } else {
-        program.emit_in_style(args.to, style)?
+    let bytes = match args.to {
+        _ if args.annotate => text::annotated(&program.plain()?, &program.source).into_bytes(),
+        Target::Text(format) => program.emit_in_style(format, style)?.into_bytes(),
+        Target::Wasm => program.wasm()?,
     };
-    output::write(output, &text)?;
+    output::write(output, bytes)?;
     if args.memory_map {
         terminal::note(&text::memory_map(&program.plain()?));
     }
@@ -120,7 +125,7 @@ pub fn profile(args: &args::Profile) -> Outcome {
         args.program_input.as_deref().map_or_else(|| Ok(Box::new(terminal::input()?) as _), open)?;
     let (profile, outcome) = tools::profile::measure(&program, &mut input, args.max_steps)?;
     if let Some(path) = &args.html {
-        output::write(Some(path), &profile.page())?;
+        output::write(Some(path), profile.page())?;
     }
     terminal::print(profile.report())?;
     Ok(outcome?)

@@ -36,5 +36,5 @@ pub fn bfasm(path: &Path) -> Outcome {
     let program = files::compile(Source::read(path)?, Language::Bfasm, &Options::default())?;
     let mut name = path.as_os_str().to_owned();
     name.push(".bf");
-    Ok(output::write(Some(name.as_ref()), &program.emit(Format::Brainfuck)?)?)
+    Ok(output::write(Some(name.as_ref()), program.emit(Format::Brainfuck)?)?)
 }

@@ -56,7 +56,7 @@ fn dispatch(command: Command) -> Outcome {
         Command::Run(args) => commands::run(&args),
         Command::Transpile(args) => commands::transpile(&args),
         Command::Llvm(emit) => commands::transpile(&args::Transpile {
-            to: crate::Format::Llvm,
+            to: args::Target::Text(crate::Format::Llvm),
             annotate: false,
             memory_map: false,
             emit,

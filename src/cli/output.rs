@@ -32,8 +32,8 @@ enum Destination {
 }
 
 /// Writes to a file, or to standard output for none or `-`.
-pub fn write(path: Option<&Path>, text: &str) -> Result<(), Error> {
-    Output::new(path.unwrap_or(Path::new("-")))?.deliver(text.as_bytes(), false)
+pub fn write(path: Option<&Path>, contents: impl AsRef<[u8]>) -> Result<(), Error> {
+    Output::new(path.unwrap_or(Path::new("-")))?.deliver(contents.as_ref(), false)
 }
 
 impl Output {

@@ -29,7 +29,7 @@ const SYSTEM: [&str; 4] = ["native", "driver", "tools", "cli"];
 /// What a backend must never have heard of.
 const ABOVE_BACKENDS: [&str; 4] = ["codegen", "lang", "program", "session"];
 
-const PURE_CRATES: [&str; 16] = [
+const PURE_CRATES: [&str; 17] = [
     "annotate_snippets",
     "bytemuck",
     "clap",
@@ -44,6 +44,7 @@ const PURE_CRATES: [&str; 16] = [
     "smallvec",
     "strsim",
     "thiserror",
+    "wasm_encoder",
     "insta",
     "std",
 ];
