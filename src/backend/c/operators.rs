@@ -176,7 +176,7 @@ impl Writer<'_> {
     }
 
     /// A constant goes on the right.
-    fn less(&self, left: &Text, right: &Text) -> Text {
+    pub fn less(&self, left: &Text, right: &Text) -> Text {
         let (first, signs, second) = if let Form::Constant(_) = left.form {
             (right, [">", "<="], left)
         } else {

@@ -205,9 +205,7 @@ impl Writer<'_> {
         self.is_home &= !inst.moves_pointer();
         match *inst {
             Inst::Statement(statement) => self.start_statement(statement),
-            Inst::Assign(ref assignments) => {
-                drop(self.schedule(&Schedule::of_assignments(assignments, exprs)))
-            }
+            Inst::Assign(ref assignments) => self.assign(assignments),
             Inst::Input(cell) => self.input(cell),
             Inst::Write { base, ref text } => self.write(base, text),
             Inst::Output(value) => {

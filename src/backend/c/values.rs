@@ -4,7 +4,7 @@
 use super::functions::Writer;
 use super::operators::{Form, Text};
 use crate::ir::schedule::{Operand, Operation, Schedule, Step};
-use crate::ir::{Expr, Local, Offset};
+use crate::ir::{Assignments, Expr, Local, Offset};
 
 /// The temporaries of the current schedule.
 #[derive(Default)]
@@ -25,6 +25,19 @@ impl Writer<'_> {
     pub fn condition(&mut self, test: Expr) -> String {
         let value = self.value(test);
         self.truth(&value)
+    }
+
+    pub fn assign(&mut self, assignments: &Assignments) {
+        let exprs = &self.module.exprs;
+        if let [(cell, value)] = assignments[..]
+            && let Some((left, right)) = exprs.as_order(value)
+        {
+            // Unlike the sum of two comparisons, this lets the C compiler see through a test of the result.
+            let sides = self.schedule(&Schedule::of_values(&[left, right], exprs));
+            let (is_less, is_greater) = (self.less(&sides[0], &sides[1]), self.less(&sides[1], &sides[0]));
+            return self.store(cell, "=", &format!("{} ? 2 : {} ? 0 : 1", is_less.code, is_greater.code));
+        }
+        self.schedule(&Schedule::of_assignments(assignments, exprs));
     }
 
     /// Writes the steps, and gives the schedule's results.
