@@ -8,7 +8,7 @@ use clap::Args;
 
 use crate::case::Case;
 use crate::process::{self, End, Finished};
-use crate::route::{Route, Runner};
+use crate::route::{Route, Runner, Way};
 use crate::template::Template;
 use crate::{Launch, Outcome, Selection, say};
 
@@ -19,9 +19,9 @@ const FLOOR: Duration = Duration::from_millis(10);
 pub struct Bench {
     #[command(flatten)]
     selection: Selection,
-    /// What to time: llvm and c as built executables, the others from source to last byte
+    /// What to time: llvm and c as built executables, wasm as a module, the others from source to last byte
     #[arg(long, value_name = "B,...", value_delimiter = ',', default_value = "auto,llvm,c")]
-    backend: Vec<Backend>,
+    backend: Vec<Way>,
     /// A peer that runs a program, as 'NAME=COMMAND {file}'; may be repeated
     #[arg(long, alias = "external", value_name = "NAME=COMMAND")]
     peer: Vec<Template>,
@@ -64,9 +64,10 @@ fn is_peer(route: &Route) -> bool {
 
 impl Bench {
     fn contestants(&self) -> Vec<Route> {
-        let own = self.backend.iter().map(|&backend| match backend {
-            Backend::Llvm | Backend::C => Route::Built(backend),
-            _ => Route::Run(backend, OptLevel::O3),
+        let own = self.backend.iter().map(|&way| match way {
+            Way::Run(backend @ (Backend::Llvm | Backend::C)) => Route::Built(backend),
+            Way::Run(backend) => Route::Run(backend, OptLevel::O3),
+            Way::Wasm => Route::Wasm,
         });
         let peers = self.peer.iter().cloned().map(Route::External);
         own.chain(peers).chain(self.built_peer.iter().cloned().map(Route::ExternalBuilt)).collect()

@@ -5,6 +5,7 @@
 mod bench;
 mod bless;
 mod case;
+mod engine;
 mod fuzz;
 mod growth;
 mod process;

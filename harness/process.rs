@@ -171,3 +171,7 @@ fn read_up_to(pipe: impl Read, limit: u64) -> Vec<u8> {
     let _ = pipe.take(limit).read_to_end(&mut bytes);
     bytes
 }
+
+pub fn exists(program: &str) -> bool {
+    Command::new(program).arg("--version").stdin(Stdio::null()).output().is_ok()
+}

@@ -11,6 +11,7 @@ use tempfile::TempDir;
 
 use crate::Launch;
 use crate::case::{Case, Settings, name_of};
+use crate::engine;
 use crate::process::{self, End, Finished, Limits};
 use crate::template::Template;
 
@@ -26,12 +27,35 @@ pub enum Route {
     Built(Backend),
     /// `--to bf`, and the result run as Brainfuck.
     ThroughBrainfuck,
+    /// `--to wasm`, and the result run by an engine.
+    Wasm,
     External(Template),
     /// An outside compiler, which is to write `{exe}`.
     ExternalBuilt(Template),
 }
 
 pub const REFERENCE: Route = Route::Run(Backend::Reference, OptLevel::O3);
+
+/// A backend of `bfx run`, or WebAssembly.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Way {
+    Run(Backend),
+    Wasm,
+}
+
+impl std::str::FromStr for Way {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        if name == "wasm" {
+            return Ok(Self::Wasm);
+        }
+        let names: Vec<_> = Backend::all().iter().map(Backend::to_string).collect();
+        Backend::from_str(name, false)
+            .map(Self::Run)
+            .map_err(|_| format!("the backends are {}, wasm", names.join(", ")))
+    }
+}
 
 /// The routes that one word of `--backend` stands for.
 #[derive(Clone)]
@@ -43,7 +67,10 @@ impl Group {
     }
 
     fn names() -> impl Iterator<Item = String> {
-        Backend::all().iter().map(Backend::to_string).chain(["handover", "exe", "bf"].map(str::to_owned))
+        Backend::all()
+            .iter()
+            .map(Backend::to_string)
+            .chain(["handover", "exe", "bf", "wasm"].map(str::to_owned))
     }
 }
 
@@ -55,6 +82,7 @@ impl std::str::FromStr for Group {
             (_, Ok(backend)) => vec![Route::Run(backend, OptLevel::O3), Route::Run(backend, OptLevel::O0)],
             ("handover", _) => vec![Route::Handover(Backend::Auto), Route::Handover(Backend::Interp)],
             ("exe", _) => vec![Route::Built(Backend::Llvm)],
+            ("wasm", _) => vec![Route::Wasm],
             ("bf", _) => vec![Route::ThroughBrainfuck],
             _ => return Err(format!("the backends are {}", Self::names().collect::<Vec<_>>().join(", "))),
         }))
@@ -68,6 +96,7 @@ impl fmt::Display for Route {
             Self::Run(backend, level) => format!("{backend} -O{}", name_of(*level)),
             Self::Handover(backend) => format!("handover from {backend}"),
             Self::Built(backend) => format!("{backend} exe"),
+            Self::Wasm => "wasm".to_owned(),
             Self::ThroughBrainfuck => "bf".to_owned(),
             Self::External(template) | Self::ExternalBuilt(template) => template.name.clone(),
         })
@@ -81,6 +110,7 @@ impl Route {
             Self::Handover(_) => vec![Backend::Llvm],
             // The C compiler is also the linker.
             Self::Built(backend) => vec![backend, Backend::C],
+            Self::Wasm => return engine::find().map(drop),
             _ => Vec::new(),
         };
         needs.into_iter().try_for_each(Backend::availability).map_err(|error| error.to_string())
@@ -158,7 +188,9 @@ impl Runner {
     /// What is made on the way goes in `folder`.
     pub fn plan(&self, route: &Route, case: &Case, folder: &Path) -> Plan {
         let (brainfuck, executable) = (folder.join("bfx-case.b"), folder.join("bfx-case"));
-        let on_case = |arguments: &[&str], output| self.bfx(arguments, &case.settings, &case.path, output);
+        let on_case = |arguments: &[&str], output: Option<&Path>| {
+            self.bfx(arguments, &case.settings, &case.path, output)
+        };
         let to_brainfuck = || on_case(&["transpile", "--to", "bf"], Some(&brainfuck));
         let (preparation, program) = match route {
             Route::Run(backend, level) => (
@@ -172,6 +204,10 @@ impl Runner {
                 vec![on_case(&["build", "--backend", &backend.to_string()], Some(&executable))],
                 vec![executable.clone().into()],
             ),
+            Route::Wasm => {
+                let module = folder.join("bfx-case.wasm");
+                (vec![on_case(&["transpile", "--to", "wasm"], Some(&module))], engine::command(&module))
+            }
             Route::ThroughBrainfuck => {
                 let mut settings = Settings { lang: None, ..case.settings.clone() };
                 // Ezfuck may be spread over more cells than it had.

@@ -39,7 +39,7 @@ pub struct Run {
 
 #[derive(Args)]
 pub struct Routes {
-    /// Some of auto, reference, interp, jit, llvm, c, handover, exe, bf [default: all, or none with --external]
+    /// Some of auto, reference, interp, jit, llvm, c, handover, exe, bf, wasm [default: all, or none with --external]
     #[arg(long, value_name = "B,...", value_delimiter = ',')]
     backend: Vec<Group>,
     /// An outside Brainfuck interpreter, as 'NAME=COMMAND {file}'; may be repeated

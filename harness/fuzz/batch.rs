@@ -1,8 +1,7 @@
-//! Takes programs through C and LLVM by the hundred: one file, one build, and a run for each.
+//! Takes programs through C, LLVM and WebAssembly by the hundred: one file, one build, and a run for each.
 
 use std::ffi::OsString;
 use std::path::Path;
-use std::process::{Command, Stdio};
 use std::time::Duration;
 
 use bfx::{Backend, Batch, Fault, OptLevel, Program};
@@ -22,6 +21,7 @@ const BUILD_TIME: Duration = Duration::from_secs(600);
 pub enum Compiler {
     C(Vec<String>),
     Llvm,
+    Wasm,
 }
 
 /// A program that has passed in this process.
@@ -40,7 +40,7 @@ pub fn compilers(backends: &[Backend]) -> Result<Vec<Compiler>, String> {
         let named = named.map_err(|error| format!("cannot split CC into words: {error}"))?;
         if named.is_empty() {
             for names in [["gcc", "cc"], ["clang", "clang-19"]] {
-                match names.into_iter().find(|name| exists(name)) {
+                match names.into_iter().find(|name| process::exists(name)) {
                     Some(name) => compilers.push(Compiler::C(vec![name.to_owned()])),
                     None => say(format!("not run: {}: it is not installed", names[0])),
                 }
@@ -53,10 +53,6 @@ pub fn compilers(backends: &[Backend]) -> Result<Vec<Compiler>, String> {
         compilers.push(Compiler::Llvm);
     }
     Ok(compilers)
-}
-
-fn exists(program: &str) -> bool {
-    Command::new(program).arg("--version").stdin(Stdio::null()).output().is_ok()
 }
 
 /// For each member, whether every compiler's code did as expected. `turn` chooses their levels, and `-g`.
@@ -87,12 +83,18 @@ fn build_and_run(
     let batch = Batch::new(&programs, turn % 7 == 3).map_err(|error| error.to_string())?;
     let mut verdicts = vec![Ok(()); members.len()];
     for compiler in compilers {
-        let name = build(&batch, compiler, turn, folder.path())?;
-        for (index, member) in members.iter().enumerate() {
-            if verdicts[index].is_ok() {
-                verdicts[index] = run(index, member, &name, folder.path());
+        let found = match compiler {
+            Compiler::Wasm => super::wasm::check(members, folder.path())?,
+            _ => {
+                let name = build(&batch, compiler, turn, folder.path())?;
+                members
+                    .iter()
+                    .enumerate()
+                    .map(|(index, member)| run(index, member, &name, folder.path()))
+                    .collect()
             }
-        }
+        };
+        verdicts = verdicts.into_iter().zip(found).map(|(earlier, new)| earlier.and(new)).collect();
     }
     Ok(verdicts)
 }
@@ -126,14 +128,15 @@ fn run(index: usize, member: &Member, name: &str, folder: &Path) -> Result<(), S
     let limits = Limits { time: super::PATIENCE, output_bytes: OUTPUT_BYTES as u64, scratch: folder };
     let finished =
         process::run(&[folder.join("batch").into(), index.to_string().into()], Some(&input), &limits);
-    let is_named = |fault: &Fault| finished.errors == format!("error: {fault}\n");
+    verdict(member, &format!("the code of {name}"), finished.end, finished.output, &finished.errors)
+}
+
+/// Whether `what` ended and wrote as the member should have.
+pub fn verdict(member: &Member, what: &str, end: End, output: Vec<u8>, errors: &str) -> Result<(), String> {
+    let is_named = |fault: &Fault| errors == format!("error: {fault}\n");
     let fault = [Fault::OutsideTape, Fault::DivisionByZero].into_iter().find(is_named);
-    if finished.end != End::Exited(if fault.is_some() { 3 } else { 0 }) {
-        return Err(format!("the code of {name} {}: {}", finished.end, finished.errors.trim()));
+    if end != End::Exited(if fault.is_some() { 3 } else { 0 }) {
+        return Err(format!("{what} {end}: {}", errors.trim()));
     }
-    compare::same(
-        &format!("the code of {name}"),
-        &member.expected,
-        &Behaviour { output: finished.output, fault },
-    )
+    compare::same(what, &member.expected, &Behaviour { output, fault })
 }

@@ -82,6 +82,7 @@ pub fn survive(sample: &Sample) -> Finding {
         // Any result will do, as long as there is one.
         let _ = program.run(&limited, sample.input.as_slice(), std::io::sink());
         let _ = [Format::Brainfuck, Format::C, Format::Ir].map(|format| program.emit(format));
+        let _ = program.wasm();
     }
     Finding::Agreed(None)
 }

@@ -11,6 +11,7 @@ mod model;
 mod sample;
 mod spelling;
 mod statements;
+mod wasm;
 
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
@@ -25,6 +26,7 @@ use clap::Args;
 use fastrand::Rng;
 use indicatif::ProgressBar;
 
+use crate::route::Way;
 use crate::{Outcome, process, say};
 use batch::{Compiler, Member};
 use compare::{Behaviour, Finding};
@@ -49,9 +51,9 @@ pub struct Fuzz {
     /// The languages to generate [default: all]
     #[arg(long, value_name = "L,...", value_delimiter = ',')]
     lang: Vec<Language>,
-    /// What to compare with the reference; llvm adds the forced hand-over [default: interp,jit,auto]
+    /// What to compare with the reference: backends of `bfx run`, and wasm. llvm adds the forced hand-over [default: interp,jit,auto]
     #[arg(long, value_name = "B,...", value_delimiter = ',')]
-    backend: Vec<Backend>,
+    backend: Vec<Way>,
     /// Programs in one C file or LLVM module; one in as many also goes alone, as `bfx run` takes it
     #[arg(long, value_name = "N", default_value = "200")]
     batch: NonZeroUsize,
@@ -99,11 +101,21 @@ impl Fuzz {
         let is_usable = |backend: &Backend| {
             backend.availability().inspect_err(|why| say(format!("not run: {backend}: {why}"))).is_ok()
         };
+        let named = self
+            .backend
+            .iter()
+            .filter_map(|&way| if let Way::Run(backend) = way { Some(backend) } else { None });
         let backends: Vec<_> =
-            if self.backend.is_empty() { usual.filter(is_usable).collect() } else { self.backend.clone() };
+            if self.backend.is_empty() { usual.filter(is_usable).collect() } else { named.collect() };
         backends.iter().try_for_each(|backend| backend.availability()).map_err(|error| error.to_string())?;
 
-        let compilers = if self.mangle { Vec::new() } else { batch::compilers(&backends)? };
+        let mut compilers = if self.mangle { Vec::new() } else { batch::compilers(&backends)? };
+        if self.backend.contains(&Way::Wasm) && !self.mangle {
+            if !process::exists("node") {
+                return Err("fuzzing WebAssembly needs Node".to_owned());
+            }
+            compilers.push(Compiler::Wasm);
+        }
         let plan = Plan { backends, compilers };
 
         let (tally, progress, is_done) =

@@ -15,12 +15,13 @@ use crate::{Launch, Outcome, say};
 use shapes::{SHAPES, Shape};
 
 const FACTOR: usize = 10;
-const COMMANDS: [(&str, &str); 5] = [
+const COMMANDS: [(&str, &str); 6] = [
     ("check", "check"),
     ("run", "run"),
     ("c", "transpile --to c"),
     ("llvm", "llvm"),
     ("bf", "transpile --to bf"),
+    ("wasm", "transpile --to wasm"),
 ];
 
 #[derive(Args)]

@@ -69,17 +69,38 @@ fn table() -> Vec<Row> {
     ]
 }
 
+fn check(row: &Row, folder: &Folder, command: &str) {
+    let ran = folder.shell(&format!("run() {{ {command}; }}; {}", row.script));
+    let context = format!("{command} on {:.40}, as {}: {}", row.text, row.script, ran.err);
+    assert_eq!((ran.status, &ran.bytes), (Some(row.status), &row.out), "{context}");
+    assert!(ran.err.starts_with(row.err) && ran.err.is_empty() == row.err.is_empty(), "{context}");
+}
+
 #[test]
 fn every_runtime_keeps_the_contract() {
     for row in table() {
         let folder = Folder::with(row.program.split(' ').next().unwrap(), &row.text);
         for command in every_way_to_run(&folder, row.program) {
-            let ran = folder.shell(&format!("run() {{ {command}; }}; {}", row.script));
-            let context = format!("{command} on {:.40}, as {}: {}", row.text, row.script, ran.err);
-            assert_eq!((ran.status, &ran.bytes), (Some(row.status), &row.out), "{context}");
-            assert!(ran.err.starts_with(row.err) && ran.err.is_empty() == row.err.is_empty(), "{context}");
+            check(&row, &folder, &command);
         }
     }
+}
+
+#[test]
+#[ignore = "needs Node"]
+fn webassembly_keeps_the_contract() {
+    let runner = block_of_manual("output", "sh", "node:wasi").split_once('\n').unwrap().1.trim().to_owned();
+    // Node gives a closed output /dev/null, and will not start with a folder as its input.
+    for row in table().iter().filter(|row| !["run >&-", "run <."].contains(&row.script)) {
+        let folder = Folder::with(row.program.split(' ').next().unwrap(), &row.text);
+        folder.bfx(&format!("transpile --to wasm {} -o hello.wasm", row.program), "").exits(0);
+        check(row, &folder, &runner);
+    }
+    let folder = Folder::with("busy.b", format!("{STAR}[]"));
+    folder.bfx("transpile --to wasm busy.b -o hello.wasm", "").exits(0);
+    let mut shell = folder.command("bash", "-c");
+    shell.arg(format!("exec {runner}"));
+    rexpect::session::spawn_command(shell, Some(20_000)).unwrap().exp_char('*').unwrap();
 }
 
 #[test]

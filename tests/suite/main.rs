@@ -2,6 +2,7 @@
 
 mod support;
 mod targets;
+mod wasm;
 
 mod backends;
 mod command_line;
