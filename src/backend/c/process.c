@@ -47,9 +47,9 @@ static void flush_output(void) {
     size_t length = output_length;
     output_length = 0;
     if (fwrite(output, 1, length, stdout) == length && fflush(stdout) == 0) return;
-    /* A closed pipe ends the program quietly. Windows calls it ERROR_NO_DATA. */
+    /* A closed pipe ends the program quietly. Windows calls it ERROR_NO_DATA or ERROR_PIPE_NOT_CONNECTED. */
 #ifdef _WIN32
-    if (_doserrno == 232) _Exit(0);
+    if (_doserrno == 232 || _doserrno == 233) _Exit(0);
 #endif
 #ifdef EPIPE
     if (errno == EPIPE) _Exit(0);

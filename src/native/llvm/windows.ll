@@ -4,13 +4,14 @@
 declare ptr @_errno()
 declare ptr @__doserrno()
 
-; A closed pipe is ERROR_NO_DATA, which is given as EPIPE.
+; A closed pipe is ERROR_NO_DATA (232) or ERROR_PIPE_NOT_CONNECTED (233), which is given as EPIPE.
 define internal i32 @bfx.last_error() {
   %address = call ptr @_errno()
   %code = load i32, ptr %address
   %system_address = call ptr @__doserrno()
   %system_code = load i32, ptr %system_address
-  %is_closed = icmp eq i32 %system_code, 232
+  %past_first = sub i32 %system_code, 232
+  %is_closed = icmp ult i32 %past_first, 2
   %result = select i1 %is_closed, i32 32, i32 %code
   ret i32 %result
 }
