@@ -69,7 +69,7 @@ impl Program {
         report: &mut Report,
     ) -> Result<Self, Error> {
         let front_end = language.front_end();
-        let (code, routine) = match (front_end.expand)(Request { source: &source, from }, report) {
+        let (code, routine) = match (front_end.expand)(Request { source: &source, from: from.max(source.start()) }, report) {
             Expansion::Commands(code) => (code, None),
             Expansion::Statements(routine) if report.failed() => (Code::default(), Some(routine)),
             Expansion::Statements(routine) => {

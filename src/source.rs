@@ -102,13 +102,25 @@ impl Source {
         text.strip_suffix('\n').unwrap_or(text)
     }
 
-    /// Each line with its offset, for parsing a line at a time in bounded memory.
+    /// Where the program starts: after a first line such as `#!/usr/bin/env bfx`, if there is one.
+    pub(crate) fn start(&self) -> usize {
+        script_line_length(self.text.as_bytes())
+    }
+
+    /// Each line of the program with its offset, for parsing a line at a time in bounded memory.
     pub(crate) fn lines(&self) -> impl Iterator<Item = (usize, &str)> {
-        self.text.split_terminator('\n').scan(0, |next, line| {
+        self.text[self.start()..].split_terminator('\n').scan(self.start(), |next, line| {
             let start = std::mem::replace(next, *next + line.len() + 1);
             Some((start, line))
         })
     }
+}
+
+fn script_line_length(text: &[u8]) -> usize {
+    if !text.starts_with(b"#!/") && !text.starts_with(b"#! /") {
+        return 0;
+    }
+    memchr::memchr2(b'\n', b'\r', text).map_or(text.len(), |end| end + 1)
 }
 
 fn decode(mut bytes: Vec<u8>) -> String {

@@ -16,9 +16,10 @@ use crate::{Backend, CellBits, Eof, Format, Hex, Language, OptLevel, Options};
 #[command(
     name = "bfx",
     version,
+    override_usage = "bfx <COMMAND>\n       bfx <FILE> [OPTIONS]    the same as `bfx run`",
     after_help = "\
 Examples:
-  bfx run hello.b
+  bfx hello.b
   bfx transpile --to c prog.fbf -o prog.c
   bfx build prog.bfasm -o prog
   bfx repl --lang fbf
@@ -70,7 +71,7 @@ pub enum Command {
     )]
     Bfs(Bfs),
     /// Ezfuck's REPL, or with --path its interpreter and debugger
-    #[command(after_help = "Examples:\n  bfx ezfuck\n  bfx ezfuck --path helloWorld.txt")]
+    #[command(version, after_help = "Examples:\n  bfx ezfuck\n  bfx ezfuck --path helloWorld.txt")]
     Ezfuck {
         /// The file to run; `!` in it enters the debugger
         #[arg(short, long, value_name = "FILE", allow_hyphen_values = true)]

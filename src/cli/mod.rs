@@ -8,8 +8,11 @@ mod files;
 mod output;
 mod signals;
 
+use std::ffi::OsString;
+use std::path::Path;
+
 use clap::error::ErrorKind;
-use clap::{CommandFactory, Parser};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::error::Error;
 use crate::runtime::contract::{FAILED, FAULTED};
@@ -34,7 +37,7 @@ type Outcome = Result<(), Failure>;
 
 /// Runs `bfx` on the process's arguments, and exits.
 pub fn main() -> ! {
-    let outcome = dispatch(Cli::parse().command);
+    let outcome = dispatch(Cli::parse_from(with_subcommand(std::env::args_os().collect())).command);
     signals::yield_to_any();
     let status = match outcome {
         Ok(()) => 0,
@@ -49,6 +52,17 @@ pub fn main() -> ! {
     // All output has been flushed. LLVM may still be compiling on another thread, and must not have
     // its static objects destroyed under it, so the usual exit handlers are skipped.
     signal_hook::low_level::exit(status)
+}
+
+/// `bfx FILE` means `bfx run FILE`. A bare word that is no file is left to be reported as a mistyped subcommand.
+fn with_subcommand(mut arguments: Vec<OsString>) -> Vec<OsString> {
+    let Some(first) = arguments.get(1) else { return arguments };
+    let text = first.to_string_lossy();
+    let is_own = ["help", "-h", "--help", "-V", "--version"].contains(&&*text) || Command::has_subcommand(&text);
+    if !is_own && (text.starts_with('-') || text.contains(['/', '.']) || Path::new(first).is_file()) {
+        arguments.insert(1, "run".into());
+    }
+    arguments
 }
 
 fn dispatch(command: Command) -> Outcome {

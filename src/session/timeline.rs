@@ -124,6 +124,7 @@ fn single_commands(commands: &[Command], program: &Program) -> Vec<Command> {
     }
     if is_brainfuck {
         let marks = memchr::memchr_iter(b'#', program.source.text().as_bytes());
+        let marks = marks.filter(|&at| at >= program.source.start());
         single.extend(
             marks.map(|at| Command { op: Op::Breakpoint, origin: Origin { offset: at as u32, frame: 0 } }),
         );

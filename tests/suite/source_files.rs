@@ -72,3 +72,35 @@ fn files_that_are_not_programs() {
     }
     bfx("run --lang bfs -", "").exits(1).complains("two lines");
 }
+
+#[test]
+fn a_script_s_first_line_is_skipped_and_counted() {
+    for (language, text, mistake) in [
+        ("bf", "+++++++[>+++++++++<-]>++.", "]"),
+        ("bfs", "s+++++++\ns[>s++<-]>++.", "]"),
+        ("bfs-verbose", "s=+++++++\ns[>s++<-]>++.", "]"),
+        ("ezfuck", "+65.", "]"),
+        ("fbf", "msg A", "end"),
+        ("bfasm", "set %a 65\nout %a", "end"),
+    ] {
+        let script = format!("#! /usr/bin/env -S bfx --lang={language} -O3\r\n{text}\n");
+        let folder = Folder::with("text", &script).and("wrong", format!("{script}{mistake}"));
+        let ran = folder.shell("cp text script; chmod +x script; sed -i 's/\\r//' script; PATH=$(dirname \"$BFX\"):$PATH ./script");
+        assert_eq!(ran.exits(0).out, "A");
+        assert_eq!(folder.bfx(&format!("text --lang {language}"), "").exits(0).out, "A");
+        let line = script.lines().count() + 1;
+        folder.bfx(&format!("wrong --lang {language}"), "").exits(1).complains(&format!("wrong:{line}:1"));
+        folder.bfx(&format!("debug text --lang {language}"), "c\n").exits(0).prints("A\nThe program has ended.");
+    }
+}
+
+#[test]
+fn a_file_needs_no_subcommand_and_no_extension() {
+    let folder = Folder::with("star", "+++++++[>++++++<-]>.").and("check", "+.");
+    assert_eq!(folder.bfx("star --hex", "").exits(0).out, "2a ");
+    assert_eq!(folder.bfx("./check", "").exits(0).bytes, [1]);
+    folder.bfx("check", "").exits(2);
+    folder.bfx("biuld star", "").exits(2).complains("'build'");
+    folder.bfx("missing.b", "").exits(1).complains("cannot read missing.b");
+    folder.bfx("ezfuck --version", "").exits(0).prints(env!("CARGO_PKG_VERSION"));
+}

@@ -62,7 +62,7 @@ pub fn expand_verbose(request: Request, report: &mut Report) -> Expansion {
 pub fn expand_succinct(request: Request, report: &mut Report) -> Expansion {
     let mut expander = Expander::default();
     let mut lines = request.source.lines().map(|(offset, text)| Word::new(text, offset)).peekable();
-    let first = lines.next().unwrap_or(Word::new("", 0));
+    let first = lines.next().unwrap_or(Word::new("", request.source.start()));
     if lines.peek().is_none() {
         let help = "the first line holds only definitions; put the program on a second line";
         report.add(
@@ -118,18 +118,19 @@ impl<'a> Expander<'a> {
     }
 
     fn define_succinctly(&mut self, line: Word<'a>, report: &mut Report) {
+        let base = line.span.start as usize;
         let (mut name_start, mut name_end, mut at) = (0, 0, 0);
         let mut body = Body::default();
         loop {
             let rest = &line.text[at..];
-            if let Some(length) = self.take(rest, at, &mut body) {
+            if let Some(length) = self.take(rest, base + at, &mut body) {
                 at += length;
                 continue;
             }
             if at > name_end {
                 let body = std::mem::take(&mut body);
                 if name_end > name_start {
-                    self.define(Word::new(&line.text[name_start..name_end], name_start), body, report);
+                    self.define(Word::new(&line.text[name_start..name_end], base + name_start), body, report);
                 }
                 name_start = at;
             }
