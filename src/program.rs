@@ -69,13 +69,15 @@ impl Program {
         report: &mut Report,
     ) -> Result<Self, Error> {
         let front_end = language.front_end();
-        let (code, routine) = match (front_end.expand)(Request { source: &source, from: from.max(source.start()) }, report) {
-            Expansion::Commands(code) => (code, None),
-            Expansion::Statements(routine) if report.failed() => (Code::default(), Some(routine)),
-            Expansion::Statements(routine) => {
-                (codegen::native(&routine, options.cell_bits, &source).finish(&source, report), Some(routine))
-            }
-        };
+        let (code, routine) =
+            match (front_end.expand)(Request { source: &source, from: from.max(source.start()) }, report) {
+                Expansion::Commands(code) => (code, None),
+                Expansion::Statements(routine) if report.failed() => (Code::default(), Some(routine)),
+                Expansion::Statements(routine) => (
+                    codegen::native(&routine, options.cell_bits, &source).finish(&source, report),
+                    Some(routine),
+                ),
+            };
         if options.cell_bits != CellBits::B8
             && (front_end.bytes_only || routine.as_ref().is_some_and(|it| it.bytes))
         {

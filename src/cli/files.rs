@@ -32,7 +32,8 @@ pub fn from_path(path: &Path, settings: &Settings) -> Result<(Source, Language),
             known.join(" .")
         ))
     };
-    let by_name = || if path.extension().is_none() { Some(Language::Brainfuck) } else { Language::from_path(path) };
+    let by_name =
+        || if path.extension().is_none() { Some(Language::Brainfuck) } else { Language::from_path(path) };
     Ok((source, settings.lang.or_else(by_name).ok_or_else(unknown)?))
 }
 

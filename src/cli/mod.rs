@@ -58,7 +58,8 @@ pub fn main() -> ! {
 fn with_subcommand(mut arguments: Vec<OsString>) -> Vec<OsString> {
     let Some(first) = arguments.get(1) else { return arguments };
     let text = first.to_string_lossy();
-    let is_own = ["help", "-h", "--help", "-V", "--version"].contains(&&*text) || Command::has_subcommand(&text);
+    let is_own =
+        ["help", "-h", "--help", "-V", "--version"].contains(&&*text) || Command::has_subcommand(&text);
     if !is_own && (text.starts_with('-') || text.contains(['/', '.']) || Path::new(first).is_file()) {
         arguments.insert(1, "run".into());
     }

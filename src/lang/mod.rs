@@ -144,12 +144,28 @@ impl<'a> Word<'a> {
     }
 
     fn first_word(self) -> Self {
-        Self::new(self.text.split(BLANKS).next().unwrap_or_default(), self.span.start as usize)
+        Self::new(self.text.split(is_blank).next().unwrap_or_default(), self.span.start as usize)
     }
 }
 
 /// What parts words in FBF and BFASM.
-const BLANKS: [char; 4] = [' ', '\t', '\x0b', '\x0c'];
+fn is_blank(character: char) -> bool {
+    matches!(
+        character,
+        ' ' | '\t' | '\x0b' | '\x0c' | '\u{A0}' | '\u{2000}'..='\u{200A}' | '\u{202F}' | '\u{3000}'
+    )
+}
+
+/// Help for a word that is not what it seems, since part of it does not show.
+fn hidden_character(word: &str) -> Option<String> {
+    let is_hidden = |c: char| {
+        c.is_control()
+            || c.is_whitespace()
+            || matches!(c, '\u{AD}' | '\u{200B}'..='\u{200F}' | '\u{2060}' | '\u{FEFF}')
+    };
+    let hidden = word.chars().find(|&c| is_hidden(c) && c != ' ')?;
+    Some(format!("it has the invisible character U+{:04X} in it; type it afresh", u32::from(hidden)))
+}
 
 /// What a line with a mistake was meant to do to the structure around it.
 #[derive(Clone, Copy, PartialEq, Eq)]

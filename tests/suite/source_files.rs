@@ -90,7 +90,10 @@ fn a_script_s_first_line_is_skipped_and_counted() {
         assert_eq!(folder.bfx(&format!("text --lang {language}"), "").exits(0).out, "A");
         let line = script.lines().count() + 1;
         folder.bfx(&format!("wrong --lang {language}"), "").exits(1).complains(&format!("wrong:{line}:1"));
-        folder.bfx(&format!("debug text --lang {language}"), "c\n").exits(0).prints("A\nThe program has ended.");
+        folder
+            .bfx(&format!("debug text --lang {language}"), "c\n")
+            .exits(0)
+            .prints("A\nThe program has ended.");
     }
 }
 

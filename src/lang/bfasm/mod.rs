@@ -6,7 +6,7 @@ mod parse;
 
 use indexmap::IndexMap;
 
-use super::{Expansion, Nesting, Request, Word};
+use super::{Expansion, Nesting, Request, Word, hidden_character};
 use crate::bf::{Origin, Outcomes};
 use crate::codegen::{
     self, Action, Condition, Declaration, Division, Routine, SCRATCH_CELLS, Sum, Value, Variable,
@@ -168,7 +168,8 @@ impl<'a> Expander<'a> {
             match (usage.first_read, usage.first_write) {
                 (Some(read), None) if !report.is_full() => {
                     let written = self.variables.iter().filter(|(_, usage)| usage.first_write.is_some());
-                    let help = did_you_mean(name, written.map(|(name, _)| *name));
+                    let help =
+                        hidden_character(name).or_else(|| did_you_mean(name, written.map(|(name, _)| *name)));
                     let help = help.unwrap_or_else(|| "give it a value with `set`".to_owned());
                     let problem = Problem::error(
                         read,

@@ -4,7 +4,7 @@ use pest::iterators::Pair;
 
 use super::ast::{Line, Operator, Statement};
 use crate::diagnostic::{Problem, Report, did_you_mean, quoted};
-use crate::lang::{Nesting, Word, arguments, one_by_one, tokens};
+use crate::lang::{Nesting, Word, arguments, hidden_character, one_by_one, tokens};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammars/bfasm.pest"]
@@ -118,8 +118,9 @@ fn unknown(head: Word) -> Problem {
         return Problem::error(head.span, message, format!("write `{name}`"));
     }
     let names = FORMS.map(keyword);
-    let help =
-        did_you_mean(name, names).unwrap_or_else(|| format!("the statements are {}", names.join(", ")));
+    let help = hidden_character(name)
+        .or_else(|| did_you_mean(name, names))
+        .unwrap_or_else(|| format!("the statements are {}", names.join(", ")));
     Problem::error(head.span, format!("unknown statement {}", quoted(name)), help)
 }
 

@@ -1,5 +1,6 @@
 //! A line of FBF as it was written. What its words mean is settled in expansion.
 
+use crate::diagnostic::Problem;
 use crate::lang::{Nesting, Word};
 
 pub struct Line<'a> {
@@ -8,6 +9,8 @@ pub struct Line<'a> {
     /// Every word after it. The text of `MSG` or `BRAINFUCK` is one.
     pub arguments: Vec<Word<'a>>,
     pub statement: Statement<'a>,
+    /// A warning or an error that waits for expansion, since a block of the user's may yet take the line as a call.
+    pub complaint: Option<Box<Problem>>,
 }
 
 pub enum Statement<'a> {
@@ -19,7 +22,7 @@ pub enum Statement<'a> {
     Command(Command<'a>),
     /// The head is no keyword, so it names a block.
     Call,
-    /// A keyword with the wrong number of arguments, which has been reported.
+    /// A keyword with too few arguments.
     Mistake(Nesting),
 }
 

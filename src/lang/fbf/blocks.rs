@@ -7,6 +7,8 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::ast::{Line, Statement};
+use super::parse;
+use super::spellings::Spellings;
 use crate::diagnostic::{Problem, quoted};
 use crate::lang::Word;
 
@@ -18,8 +20,9 @@ pub struct Block<'a> {
 
 #[derive(Default)]
 pub struct Blocks<'a> {
-    /// By lower-case name, each with whether it has been called.
+    /// By the key of its name, each with whether it has been called.
     blocks: IndexMap<String, (Rc<Block<'a>>, bool)>,
+    spellings: Spellings,
     /// `None` while the block is being measured. A new definition may change any of them.
     sizes: FxHashMap<usize, Option<u64>>,
 }
@@ -33,11 +36,12 @@ fn own_size(line: &Line) -> u64 {
 impl<'a> Blocks<'a> {
     pub fn define(&mut self, block: Block<'a>) {
         self.sizes = FxHashMap::default();
-        self.blocks.insert(block.name.text.to_lowercase(), (Rc::new(block), false));
+        self.blocks.insert(self.spellings.add(block.name.text), (Rc::new(block), false));
     }
 
     pub fn call(&mut self, name: Word) -> Option<Rc<Block<'a>>> {
-        let (block, called) = self.blocks.get_mut(&name.text.to_lowercase())?;
+        let index = self.index_of(name)?;
+        let (block, called) = &mut self.blocks[index];
         *called = true;
         Some(Rc::clone(block))
     }
@@ -50,11 +54,13 @@ impl<'a> Blocks<'a> {
         self.blocks.values().filter(|(_, called)| !called).map(|(block, _)| &**block)
     }
 
-    fn callee(&self, line: &Line) -> Option<usize> {
-        match line.statement {
-            Statement::Call => self.blocks.get_index_of(&line.head.text.to_lowercase()),
-            _ => None,
-        }
+    fn index_of(&self, name: Word) -> Option<usize> {
+        self.spellings.find(name.text, |key| self.blocks.get_index_of(key))
+    }
+
+    pub fn callee(&self, line: &Line) -> Option<usize> {
+        let may_call = matches!(line.statement, Statement::Call) || parse::yields_to_a_block(line.head.text);
+        may_call.then(|| self.index_of(line.head))?
     }
 
     /// The statements that `line` expands to. Each block is measured once, so this is quick even

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::Expander;
 use super::ast::{Command, Operator, Structure};
+use super::{Expander, parse};
 use crate::bf::Outcomes;
 use crate::codegen::{Action, Condition, Division, Statement, Sum, Value, Variable};
 use crate::diagnostic::Problem;
@@ -165,7 +165,10 @@ impl Expander<'_, '_> {
     }
 
     fn transfer(&mut self, words: &[Word], is_reading: bool) -> Result<(), Problem> {
-        for &word in words {
+        for (index, &word) in words.iter().enumerate() {
+            if index > 0 && parse::starts_a_remark(&word) && self.scope.named(word).is_none() {
+                break;
+            }
             let variable = self.scope.variable(word)?;
             if is_reading {
                 self.emit(Action::Read(variable));

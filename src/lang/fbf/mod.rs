@@ -7,12 +7,14 @@ mod ast;
 mod blocks;
 mod commands;
 mod lint;
+mod numbers;
 mod parse;
 mod scope;
+mod spellings;
 
 use std::rc::Rc;
 
-use super::{Expansion, Nesting, Request, Word, arguments, too_many_statements};
+use super::{Expansion, Nesting, Request, Word, arguments, hidden_character, too_many_statements};
 use crate::bf::{Alias, FrameId, Origin};
 use crate::codegen::Routine;
 use crate::diagnostic::{Problem, Report, did_you_mean, quoted};
@@ -102,9 +104,12 @@ impl<'a> Expander<'a, '_> {
             }
             (Statement::Block, None) => {
                 let (name, ghosts) = line.arguments.split_first().unwrap_or((&line.head, &[]));
-                self.defining = Some(Block { name: *name, ghosts: ghosts.to_vec(), lines: Vec::new() });
+                let ghosts =
+                    ghosts.iter().take_while(|word| !parse::starts_a_remark(word)).copied().collect();
+                self.defining = Some(Block { name: *name, ghosts, lines: Vec::new() });
                 if !line.arguments.is_empty()
-                    && parse::keywords().any(|keyword| keyword.eq_ignore_ascii_case(name.text))
+                    && parse::form_of(name.text).is_some()
+                    && !parse::yields_to_a_block(name.text)
                 {
                     let message =
                         format!("{} is a command, so this block can never be called", quoted(name.text));
@@ -153,8 +158,11 @@ impl<'a> Expander<'a, '_> {
     /// Carries out one line. For a call, gives the block to paste, its first line and its frame.
     fn line(&mut self, line: &Line<'a>) -> Option<(Rc<Block<'a>>, usize, FrameId)> {
         self.origin.offset = line.head.span.start;
-        if let Statement::Call = line.statement {
+        if matches!(line.statement, Statement::Call) || self.blocks.callee(line).is_some() {
             return self.enter(line).map_err(|problem| self.add(problem)).ok();
+        }
+        if let Some(complaint) = &line.complaint {
+            self.add((**complaint).clone());
         }
         if let Err(problem) = self.statement(line) {
             self.add(problem);
@@ -174,20 +182,27 @@ impl<'a> Expander<'a, '_> {
     fn enter(&mut self, line: &Line<'a>) -> Result<(Rc<Block<'a>>, usize, FrameId), Problem> {
         let name = || quoted(line.head.text);
         let Some(block) = self.blocks.call(line.head) else {
-            let help = did_you_mean(line.head.text, parse::keywords().chain(self.blocks.names()));
+            let similar = || did_you_mean(line.head.text, parse::keywords().chain(self.blocks.names()));
+            let help = hidden_character(line.head.text).or_else(similar);
             let help = help
                 .unwrap_or_else(|| "a block must be defined with `#block` before it is called".to_owned());
             return Err(Problem::error(line.head.span, format!("unknown command {}", name()), help));
         };
-        if block.ghosts.len() != line.arguments.len() {
+        if block.ghosts.len() > line.arguments.len() {
             let message =
                 format!("{} takes {}, not {}", name(), arguments(block.ghosts.len()), line.arguments.len());
             let problem =
                 Problem::error(line.head.span, message, "give one argument for each ghost variable");
             return Err(problem.note(block.name.span, "the block is defined here"));
         }
+        let (given, surplus) = line.arguments.split_at(block.ghosts.len());
+        if let Some(warning) =
+            parse::surplus_warning(line.head, surplus, "start a remark with `--`".to_owned())
+        {
+            self.add(warning.note(block.name.span, "the block is defined here"));
+        }
         let meanings: Vec<_> =
-            line.arguments.iter().map(|&word| self.scope.meaning(word)).collect::<Result<_, _>>()?;
+            given.iter().map(|&word| self.scope.meaning(word)).collect::<Result<_, _>>()?;
         let frame = self.routine.frames.enter(self.origin.frame, line.head.span);
         for (&ghost, meaning) in block.ghosts.iter().zip(meanings) {
             self.scope.bind(ghost, meaning);

@@ -1,8 +1,11 @@
 //! A line of FBF in, its AST out.
 
+use pest::iterators::Pairs;
+
 use super::ast::{Command, Instruction, Line, Operator, Statement, Structure};
 use crate::diagnostic::{Problem, Report, quoted};
-use crate::lang::{BLANKS, Nesting, Word, arguments, one_by_one, tokens};
+use crate::lang::{Nesting, Word, arguments, is_blank, one_by_one, tokens};
+use crate::source::Span;
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammars/fbf.pest"]
@@ -60,30 +63,79 @@ fn keyword(form: &str) -> &str {
     form.split(' ').next().unwrap_or(form)
 }
 
+pub fn form_of(head: &str) -> Option<&'static str> {
+    FORMS.into_iter().find(|form| keyword(form).eq_ignore_ascii_case(head))
+}
+
 pub fn keywords<'a>() -> impl Iterator<Item = &'a str> {
     FORMS.into_iter().map(keyword)
 }
 
+/// The commands that the original compiler lacks. Programs for it may have blocks of these names.
+pub fn yields_to_a_block(keyword: &str) -> bool {
+    ["bell", "movefrom", "clearstack"].iter().any(|name| name.eq_ignore_ascii_case(keyword))
+}
+
+pub fn starts_a_remark(word: &Word) -> bool {
+    word.text.starts_with("--") || word.text.starts_with("//")
+}
+
+/// For words that are ignored, unless they are plainly a remark.
+pub fn surplus_warning(head: Word, surplus: &[Word], help: String) -> Option<Problem> {
+    let (first, last) = (surplus.first()?, surplus.last()?);
+    let message = format!("{} takes no more arguments, so this is ignored", quoted(head.text));
+    let is_remark = starts_a_remark(first) || first.text.eq_ignore_ascii_case("rem");
+    (!is_remark)
+        .then(|| Problem::warning(Span { start: first.span.start, end: last.span.end }, message, help))
+}
+
 /// `None` for a blank line.
 pub fn line<'a>(base: usize, text: &'a str, report: &mut Report) -> Option<Line<'a>> {
-    let pair = tokens::<Grammar, _>(Rule::line, text.trim_end_matches(BLANKS)).next()?;
+    // A wide space at the end of a message is part of it.
+    let text = text.trim_end_matches(|last: char| last.is_ascii() && is_blank(last));
+    let mut pairs = tokens::<Grammar, _>(Rule::line, text);
+    let pair = pairs.next()?;
     let (rule, whole) = (pair.as_rule(), Word::of(&pair, base));
     if rule == Rule::comment {
-        return Some(Line { head: whole, arguments: Vec::new(), statement: Statement::Comment });
+        return Some(Line {
+            head: whole,
+            arguments: Vec::new(),
+            statement: Statement::Comment,
+            complaint: None,
+        });
     }
     let mut parts = pair.into_inner();
     let head = if rule == Rule::other { Word::of(&parts.next()?, base) } else { whole.first_word() };
     let mut arguments = Vec::with_capacity(parts.len());
+    add_words(parts, base, &mut arguments);
+    let (statement, taken) = (statement(rule, &arguments), arguments.len());
+    if let Some(surplus) = pairs.next() {
+        add_words(surplus.into_inner(), base, &mut arguments);
+    }
+    let (statement, mut complaint) = match statement {
+        Some(statement) if arguments.len() == taken => (statement, None),
+        Some(statement) => {
+            let help =
+                format!("write `{}`, and start a remark with `--`", form_of(head.text).unwrap_or_default());
+            (statement, surplus_warning(head, &arguments[taken..], help))
+        }
+        None => other(head, &arguments),
+    };
+    if let Some(problem) = complaint.take_if(|_| !yields_to_a_block(head.text)) {
+        report.add(problem);
+    }
+    Some(Line { head, arguments, statement, complaint: complaint.map(Box::new) })
+}
+
+fn add_words<'a>(parts: Pairs<'a, Rule>, base: usize, words: &mut Vec<Word<'a>>) {
     for part in parts {
         let word = Word::of(&part, base);
         if part.as_rule() == Rule::list {
-            arguments.extend(one_by_one::<Grammar, _>(Rule::next_word, word).map(|(_, word)| word));
+            words.extend(one_by_one::<Grammar, _>(Rule::next_word, word).map(|(_, word)| word));
         } else {
-            arguments.push(word);
+            words.push(word);
         }
     }
-    let statement = statement(rule, &arguments).unwrap_or_else(|| other(head, &arguments, report));
-    Some(Line { head, arguments, statement })
 }
 
 /// `None` for the catch-all rule.
@@ -144,24 +196,21 @@ fn command<'a>(rule: Rule, arguments: &[Word<'a>]) -> Option<Command<'a>> {
 }
 
 /// A line that fits no rule is a call, unless it starts with a keyword.
-fn other<'a>(head: Word, given: &[Word], report: &mut Report) -> Statement<'a> {
-    let Some(form) = FORMS.into_iter().find(|form| keyword(form).eq_ignore_ascii_case(head.text)) else {
-        return Statement::Call;
-    };
+fn other<'a>(head: Word, given: &[Word]) -> (Statement<'a>, Option<Problem>) {
+    let Some(form) = form_of(head.text) else { return (Statement::Call, None) };
     let open_ended = form.ends_with("...");
     let expected = form.split(' ').count() - 1 - usize::from(open_ended);
     let at_least = if open_ended { "at least " } else { "" };
     let message =
         format!("{} takes {at_least}{}, not {}", quoted(head.text), arguments(expected), given.len());
-    report.add(Problem::error(given.get(expected).unwrap_or(&head).span, message, format!("write `{form}`")));
-    // It still opens or closes what it was meant to, so that one mistake is not reported twice.
-    match keyword(form) {
+    let problem = Problem::error(head.span, message, format!("write `{form}`"));
+    // It still opens what it was meant to, so that one mistake is not reported twice.
+    let statement = match keyword(form) {
         "#block" => Statement::Block,
-        "#endblock" => Statement::EndBlock,
         "ifeq" | "ifnoteq" | "uneq" => Statement::Mistake(Nesting::Opens),
-        "end" => Statement::Mistake(Nesting::Closes),
         _ => Statement::Mistake(Nesting::Neither),
-    }
+    };
+    (statement, Some(problem))
 }
 
 #[cfg(test)]
@@ -177,12 +226,11 @@ mod tests {
             assert!(!report.failed() && !matches!(parsed.statement, Statement::Call), "{form}");
             assert_eq!(parsed.arguments.len(), form.split(' ').count() - 1);
 
-            line(0, &format!("{form} extra"), &mut report);
-            assert_eq!(
-                report.failed(),
-                !["...", "TEXT", "CODE"].iter().any(|end| form.ends_with(end)),
-                "{form}"
-            );
+            let longer = format!("{form} extra");
+            let warns = line(0, &longer, &mut report).unwrap().complaint.is_some()
+                || !report.locate(&crate::source::Source::new("", &*longer)).is_empty();
+            assert!(!report.failed());
+            assert_eq!(warns, !["...", "TEXT", "CODE"].iter().any(|end| form.ends_with(end)), "{form}");
         }
     }
 
@@ -193,8 +241,8 @@ mod tests {
         assert!(matches!(comment.statement, Statement::Comment));
         assert_eq!((comment.head.text, comment.head.span.start), ("REM why", 7));
 
-        let mistake = line(0, "uneq a ' ' c", &mut report).unwrap();
+        let mistake = line(0, "uneq ' '", &mut report).unwrap();
         assert!(matches!(mistake.statement, Statement::Mistake(Nesting::Opens)));
-        assert_eq!(mistake.arguments.iter().map(|word| word.text).collect::<Vec<_>>(), ["a", "' '", "c"]);
+        assert_eq!(mistake.arguments.iter().map(|word| word.text).collect::<Vec<_>>(), ["' '"]);
     }
 }

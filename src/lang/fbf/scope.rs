@@ -2,9 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
+use super::numbers;
+use super::spellings::{self, Spellings};
 use crate::codegen::{Declaration, SCRATCH_CELLS, Value, Variable};
 use crate::diagnostic::{Problem, did_you_mean, quoted};
-use crate::lang::Word;
+use crate::lang::{Word, hidden_character};
 use crate::limits;
 use crate::source::{Span, original_bytes};
 
@@ -23,6 +25,7 @@ pub struct Scope {
     globals: FxHashMap<String, Variable>,
     /// The innermost binding of each name is last.
     ghosts: FxHashMap<String, Vec<Meaning>>,
+    spellings: Spellings,
 }
 
 impl Scope {
@@ -34,11 +37,12 @@ impl Scope {
             next_cell: SCRATCH_CELLS as u64,
             globals,
             ghosts,
+            spellings: Spellings::default(),
         }
     }
 
     pub fn declare(&mut self, name: Word, table_size: Option<u64>) -> Result<(), Problem> {
-        let key = name.text.to_lowercase();
+        let key = self.spellings.add(name.text);
         if let Some(&earlier) = self.globals.get(&key) {
             let problem = Problem::error(
                 name.span,
@@ -64,29 +68,39 @@ impl Scope {
     }
 
     pub fn bind(&mut self, ghost: Word, meaning: Meaning) {
-        self.ghosts.entry(ghost.text.to_lowercase()).or_default().push(meaning);
+        self.ghosts.entry(self.spellings.add(ghost.text)).or_default().push(meaning);
     }
 
     pub fn unbind(&mut self, ghost: Word) {
-        self.ghosts.get_mut(&ghost.text.to_lowercase()).and_then(Vec::pop);
+        self.ghosts.get_mut(&spellings::key(ghost.text)).and_then(Vec::pop);
+    }
+
+    /// What the word means as a ghost or a declared name.
+    pub fn named(&self, word: Word) -> Option<Meaning> {
+        self.spellings.find(word.text, |key| {
+            if let Some(&meaning) = self.ghosts.get(key).and_then(|bindings| bindings.last()) {
+                return Some(meaning);
+            }
+            let &variable = self.globals.get(key)?;
+            let is_table = self.declarations[variable].table_size.is_some();
+            Some(if is_table { Meaning::Table(variable) } else { Meaning::Variable(variable) })
+        })
     }
 
     /// A name wins over a literal that is spelled the same.
     pub fn meaning(&mut self, word: Word) -> Result<Meaning, Problem> {
-        let key = word.text.to_lowercase();
-        if let Some(&meaning) = self.ghosts.get(&key).and_then(|bindings| bindings.last()) {
-            return Ok(meaning);
+        let meaning = self.named(word).or_else(|| literal(word.text).map(Meaning::Value));
+        if let Some(Meaning::Variable(at) | Meaning::Table(at)) = meaning {
+            self.mentions[at] = true;
         }
-        if let Some(&variable) = self.globals.get(&key) {
-            self.mentions[variable] = true;
-            let is_table = self.declarations[variable].table_size.is_some();
-            return Ok(if is_table { Meaning::Table(variable) } else { Meaning::Variable(variable) });
-        }
-        literal(word.text).map(Meaning::Value).ok_or_else(|| self.unknown(word))
+        meaning.ok_or_else(|| self.unknown(word))
     }
 
     fn unknown(&self, word: Word) -> Problem {
         let name = quoted(word.text);
+        if let Some(help) = hidden_character(word.text) {
+            return Problem::error(word.span, format!("{name} is not declared"), help);
+        }
         if word.text.starts_with(|first: char| first.is_ascii_digit() || "-+'".contains(first)) {
             let help = "a value is a whole number from 0 up, one ASCII character as in `'x'`, TRUE or FALSE";
             return Problem::error(word.span, format!("{name} is not a value"), help);
@@ -124,7 +138,15 @@ impl Scope {
 
     /// Where only a value may stand, a literal is one even if a variable has that name.
     pub fn value(&mut self, word: Word) -> Result<u64, Problem> {
-        match literal(word.text).map_or_else(|| self.meaning(word), |value| Ok(Meaning::Value(value)))? {
+        let is_plain =
+            !word.text.contains(['x', 'X', '.', 'e', 'E', '+', '-']) || numbers::parse(word.text).is_none();
+        match (literal(word.text), self.named(word)) {
+            // A ghost that is named like a number in one of the rarer spellings is still that ghost.
+            (Some(_), Some(Meaning::Value(value))) if !is_plain => return Ok(value),
+            (Some(value), _) => return Ok(value),
+            _ => {}
+        }
+        match self.meaning(word)? {
             Meaning::Value(value) => Ok(value),
             other => Err(mismatch(word, other, "a value", "`copy`, `add` and `sub` take variables")),
         }
@@ -149,7 +171,7 @@ impl Scope {
 }
 
 fn overflows(word: Word) -> bool {
-    word.text.parse::<u64>().is_err_and(|error| *error.kind() == std::num::IntErrorKind::PosOverflow)
+    numbers::parse(word.text).is_some_and(|number| number.has_wrapped)
 }
 
 fn mismatch(word: Word, found: Meaning, expected: &str, help: &str) -> Problem {
@@ -161,13 +183,9 @@ fn mismatch(word: Word, found: Meaning, expected: &str, help: &str) -> Problem {
     Problem::error(word.span, format!("expected {expected}, but {} is {found}", quoted(word.text)), help)
 }
 
-/// A number is reduced modulo 2^64, of which every cell's range is a divisor.
 fn literal(text: &str) -> Option<u64> {
-    if text.bytes().all(|byte| byte.is_ascii_digit()) {
-        return Some(
-            text.bytes()
-                .fold(0, |value: u64, digit| value.wrapping_mul(10).wrapping_add((digit - b'0').into())),
-        );
+    if let Some(number) = numbers::parse(text) {
+        return Some(number.value);
     }
     if let [b'\'', character, b'\''] = *original_bytes(text) {
         return Some(character.into());
