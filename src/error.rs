@@ -1,6 +1,6 @@
 //! The ways in which compiling, running or building can fail.
 
-use std::io;
+use std::{fmt, io};
 
 use crate::diagnostic::Diagnostics;
 
@@ -17,6 +17,74 @@ pub enum Fault {
     /// The run took more steps than it was allowed.
     #[error("the step limit was reached")]
     StepLimit,
+}
+
+/// A fault as it is told to a person: with the end of the tape that was passed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Cause {
+    PastLeftEnd,
+    PastRightEnd,
+    DivisionByZero,
+    StepLimit,
+}
+
+impl Cause {
+    /// Generated code names one by its place here.
+    pub const ALL: [Self; 4] = [Self::PastLeftEnd, Self::PastRightEnd, Self::DivisionByZero, Self::StepLimit];
+    /// Those that a stand-alone program can raise.
+    pub const RAISED: [Self; 3] = [Self::PastLeftEnd, Self::PastRightEnd, Self::DivisionByZero];
+
+    pub fn fault(self) -> Fault {
+        match self {
+            Self::PastLeftEnd | Self::PastRightEnd => Fault::OutsideTape,
+            Self::DivisionByZero => Fault::DivisionByZero,
+            Self::StepLimit => Fault::StepLimit,
+        }
+    }
+
+    /// As an identifier in generated code.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::PastLeftEnd => "past_left_end",
+            Self::PastRightEnd => "past_right_end",
+            Self::DivisionByZero => "division_by_zero",
+            Self::StepLimit => "step_limit",
+        }
+    }
+}
+
+impl fmt::Display for Cause {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let detail = match self {
+            Self::PastLeftEnd => ", past its left end",
+            Self::PastRightEnd => ", past its right end",
+            _ => "",
+        };
+        write!(f, "{}{detail}", self.fault())
+    }
+}
+
+/// Why a run ended early.
+#[derive(Debug)]
+pub(crate) enum Halt {
+    /// With its offset in the source, if that is known.
+    Fault(Cause, Option<u32>),
+    Failure(Error),
+}
+
+impl From<Error> for Halt {
+    fn from(error: Error) -> Self {
+        Self::Failure(error)
+    }
+}
+
+impl Halt {
+    pub fn into_error(self) -> Error {
+        match self {
+            Self::Fault(cause, _) => Error::Fault(cause.fault()),
+            Self::Failure(error) => error,
+        }
+    }
 }
 
 /// Any failure of this library.

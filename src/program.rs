@@ -189,7 +189,7 @@ impl Program {
 
     /// The program as a WebAssembly module: a command for WASI preview 1.
     pub fn wasm(&self) -> Result<Vec<u8>, Error> {
-        Ok(backend::wasm::binary(&self.ir(Functions::Split)?, self.machine))
+        Ok(backend::wasm::binary(&self.ir(Functions::Split)?, self.machine, &self.source))
     }
 
     /// The program for C and LLVM output, which keeps the source's statements apart. For stepping, so are the

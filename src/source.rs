@@ -79,6 +79,18 @@ impl Source {
         self.characters_before(offset as usize) - self.characters_before(start) + 1
     }
 
+    /// The line and the column of `offset`.
+    pub(crate) fn position_of(&self, offset: u32) -> (usize, usize) {
+        (self.line_of(offset), self.column_of(offset))
+    }
+
+    /// The offset of a line and a column, both from 1. A column past the line's end stands for that end.
+    pub(crate) fn offset_at(&self, line: usize, column: usize) -> Option<u32> {
+        let text = (1..=self.line_count()).contains(&line).then(|| self.line(line))?;
+        let within = text.char_indices().nth(column.saturating_sub(1)).map_or(text.len(), |(at, _)| at);
+        Some((self.line_start(line) + within) as u32)
+    }
+
     fn characters_before(&self, offset: usize) -> usize {
         let count = |bytes: &[u8]| bytes.iter().filter(|&&byte| byte & 0xC0 != 0x80).count();
         let counts = self.character_counts.get_or_init(|| {

@@ -133,7 +133,8 @@ fn run(index: usize, member: &Member, name: &str, folder: &Path) -> Result<(), S
 
 /// Whether `what` ended and wrote as the member should have.
 pub fn verdict(member: &Member, what: &str, end: End, output: Vec<u8>, errors: &str) -> Result<(), String> {
-    let is_named = |fault: &Fault| errors == format!("error: {fault}\n");
+    let is_named =
+        |fault: &Fault| errors.starts_with(&format!("error: {fault}")) && errors.contains("\n --> sample:");
     let fault = [Fault::OutsideTape, Fault::DivisionByZero].into_iter().find(is_named);
     if end != End::Exited(if fault.is_some() { 3 } else { 0 }) {
         return Err(format!("{what} {end}: {}", errors.trim()));

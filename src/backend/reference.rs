@@ -3,8 +3,8 @@
 
 use std::ops::Range;
 
-use crate::bf::{Argument, Command, Extended, Op};
-use crate::error::{Error, Fault};
+use crate::bf::{Argument, Code, Extended, Op};
+use crate::error::{Cause, Error, Fault, Halt};
 use crate::options::{CellBits, Extent, Machine, OPEN_TAPE_CELLS};
 use crate::runtime::Io;
 
@@ -37,16 +37,31 @@ impl<'m> Processor<'m> {
     }
 
     /// Runs to the end, and gives the steps taken.
-    pub fn run(mut self, commands: &[Command], max_steps: u64, io: &mut Io) -> Result<u64, Error> {
+    pub fn run(mut self, code: &Code, max_steps: u64, io: &mut Io) -> Result<u64, Halt> {
         let mut steps = 0;
-        while let Some(command) = commands.get(self.next) {
+        while let Some(command) = code.commands.get(self.next) {
             steps += command.op.count();
-            if steps > max_steps {
-                return Err(Fault::StepLimit.into());
+            let outcome =
+                if steps > max_steps { Err(Fault::StepLimit.into()) } else { self.execute(command.op, io) };
+            if let Err(error) = outcome {
+                return Err(self.explain(error, code));
             }
-            self.execute(command.op, io)?;
         }
         Ok(steps)
+    }
+
+    /// Adds to a fault of the next command its place, and which way it went wrong.
+    #[cold]
+    pub fn explain(&self, error: Error, code: &Code) -> Halt {
+        let Error::Fault(fault) = error else { return Halt::Failure(error) };
+        let command = code.commands[self.next];
+        let cause = match fault {
+            Fault::OutsideTape if self.pointer < 0 => Cause::PastLeftEnd,
+            Fault::OutsideTape => Cause::PastRightEnd,
+            Fault::DivisionByZero => Cause::DivisionByZero,
+            Fault::StepLimit => Cause::StepLimit,
+        };
+        Halt::Fault(cause, Some(code.place_of(command.origin)))
     }
 
     fn index(&self, cell: i64) -> Result<usize, Fault> {

@@ -34,7 +34,7 @@ pub fn run(args: &args::Run) -> Outcome {
     if backend == Backend::C {
         signals::clean_up_when_stopped()?;
     }
-    let stats = terminal::run(&program, &options)?;
+    let stats = terminal::run(&program, &options).map_err(|halt| Failure::of_run(halt, &program.source))?;
     if let Some(steps) = stats.steps.filter(|_| args.stats) {
         let commands: u64 = program.spelled_out()?.commands.iter().map(|command| command.op.count()).sum();
         terminal::note(&format!("steps: {steps}\ncommands: {commands}\n"));
@@ -128,5 +128,5 @@ pub fn profile(args: &args::Profile) -> Outcome {
         output::write(Some(path), profile.page())?;
     }
     terminal::print(profile.report())?;
-    Ok(outcome?)
+    outcome.map_err(|halt| Failure::of_run(halt, &program.source))
 }

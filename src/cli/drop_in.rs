@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Outcome, args, files, output};
+use super::{Failure, Outcome, args, files, output};
 use crate::bf::{Op, text};
 use crate::tools::{self, terminal};
 use crate::{Format, Language, Options, RunOptions, Source};
@@ -10,7 +10,7 @@ use crate::{Format, Language, Options, RunOptions, Source};
 pub fn bfs(args: &args::Bfs) -> Outcome {
     let language = if args.verbose { Language::BfsVerbose } else { Language::Bfs };
     let program = files::compile(Source::read(&args.file)?, language, &args.options())?;
-    terminal::run(&program, &RunOptions::default())?;
+    terminal::run(&program, &RunOptions::default()).map_err(|halt| Failure::of_run(halt, &program.source))?;
     Ok(())
 }
 
@@ -18,9 +18,10 @@ pub fn ezfuck(path: Option<&Path>) -> Outcome {
     let Some(path) = path else { return Ok(tools::repl::run(Language::Ezfuck, &Options::default())?) };
     let program = files::compile(Source::read(path)?, Language::Ezfuck, &Options::default())?;
     if program.spelled_out()?.commands.iter().any(|command| command.op == Op::Breakpoint) {
-        tools::stepper::run(&program)?;
+        tools::stepper::run(&program).map_err(|halt| Failure::of_run(halt, &program.source))?;
     } else {
-        terminal::run(&program, &RunOptions::default())?;
+        terminal::run(&program, &RunOptions::default())
+            .map_err(|halt| Failure::of_run(halt, &program.source))?;
     }
     Ok(())
 }

@@ -14,8 +14,9 @@ use std::path::Path;
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::error::Error;
+use crate::error::{Error, Halt};
 use crate::runtime::contract::{FAILED, FAULTED};
+use crate::source::Source;
 use crate::tools::terminal;
 use args::{Cli, Command};
 
@@ -25,6 +26,19 @@ enum Failure {
     Usage(String),
     /// Errors that have been shown already.
     Reported,
+    /// A fault that has been shown already.
+    Faulted,
+}
+
+impl Failure {
+    /// Shows a fault while its source is at hand.
+    fn of_run(halt: Halt, source: &Source) -> Self {
+        if let Halt::Failure(error) = halt {
+            return Self::Error(error);
+        }
+        terminal::complain_of_halt(&halt, source);
+        Self::Faulted
+    }
 }
 
 impl<E: Into<Error>> From<E> for Failure {
@@ -44,10 +58,11 @@ pub fn main() -> ! {
         Err(Failure::Error(error)) if error.is_closed_pipe() => 0,
         Err(Failure::Error(error)) => {
             terminal::complain(&error);
-            if matches!(error, Error::Fault(_)) { FAULTED } else { FAILED }
+            FAILED
         }
         Err(Failure::Usage(message)) => clap::Error::raw(ErrorKind::ArgumentConflict, message + "\n").exit(),
         Err(Failure::Reported) => FAILED,
+        Err(Failure::Faulted) => FAULTED,
     };
     // All output has been flushed. LLVM may still be compiling on another thread, and must not have
     // its static objects destroyed under it, so the usual exit handlers are skipped.

@@ -15,7 +15,7 @@ pub use emitting::Format;
 pub(crate) use emitting::Style;
 
 use crate::backend::reference::{self, Processor};
-use crate::error::Error;
+use crate::error::{Error, Halt};
 use crate::native;
 use crate::native::tiers::Tiers;
 use crate::native::toolchain::{self, Artifact, Order};
@@ -109,18 +109,19 @@ impl Program {
             options,
             Streams { input: &mut input, output: &mut output, interactive: false, standard: false },
         )
+        .map_err(Halt::into_error)
     }
 
-    pub(crate) fn run_on(&self, options: &RunOptions, streams: Streams) -> Result<Stats, Error> {
+    pub(crate) fn run_on(&self, options: &RunOptions, streams: Streams) -> Result<Stats, Halt> {
         let (backend, machine) = (options.backend, self.machine);
         if options.max_steps.is_some() && backend != Backend::Reference {
-            return Err(Error::Unavailable("only the reference backend counts steps".to_owned()));
+            return Err(Error::Unavailable("only the reference backend counts steps".to_owned()).into());
         }
         if options.force_handover && !cfg!(feature = "llvm") {
-            return Err(no_llvm());
+            return Err(no_llvm().into());
         }
         if options.perf_map && !(cfg!(has_jit) && [Backend::Auto, Backend::Jit].contains(&backend)) {
-            return Err(Error::Unavailable("only the JIT writes a map for perf".to_owned()));
+            return Err(Error::Unavailable("only the JIT writes a map for perf".to_owned()).into());
         }
         let mut tiers = None;
         if backend == Backend::Auto || (backend == Backend::Interp && options.force_handover) {
@@ -129,10 +130,10 @@ impl Program {
         let mut stats = Stats::default();
         match backend {
             Backend::Reference => {
-                let commands = &self.spelled_out()?.commands;
+                let code = self.spelled_out()?;
                 let (mut memory, mut io) = (self.reference_memory()?, Io::new(streams, machine.hex));
                 let max_steps = options.max_steps.unwrap_or(u64::MAX);
-                let outcome = Processor::new(machine, &mut memory).run(commands, max_steps, &mut io);
+                let outcome = Processor::new(machine, &mut memory).run(code, max_steps, &mut io);
                 stats.steps = Some(io.finish(outcome)?);
             }
             #[cfg(has_jit)]
@@ -147,11 +148,11 @@ impl Program {
                 native::jit::run(self.on_demand()?, machine, tiers.as_mut(), perf_map, streams)?
             }
             #[cfg(not(has_jit))]
-            Backend::Jit => return Err(no_jit()),
+            Backend::Jit => return Err(no_jit().into()),
             #[cfg(feature = "llvm")]
             Backend::Llvm => native::llvm::run(&self.ir(Functions::Split)?, machine, self.level, streams)?,
             #[cfg(not(feature = "llvm"))]
-            Backend::Llvm => return Err(no_llvm()),
+            Backend::Llvm => return Err(no_llvm().into()),
             Backend::C => native::executable::build_and_run(
                 |output| {
                     self.build(
@@ -160,6 +161,7 @@ impl Program {
                         Order { artifact: Artifact::Exe, target: None, output },
                     )
                 },
+                &self.source,
                 streams,
             )?,
             _ => native::interpreted::run(self.ir(Functions::Whole)?, machine, tiers.as_mut(), streams)?,

@@ -153,7 +153,7 @@ impl Effects {
             | Inst::Let(..)
             | Inst::Compare { .. }
             | Inst::Check { .. }
-            | Inst::Fence(_)
+            | Inst::Fence { .. }
             | Inst::Statement(_)
             | Inst::Trap { .. } => {}
         }

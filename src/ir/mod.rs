@@ -33,7 +33,7 @@ pub use vector_pass::VectorPass;
 use std::sync::Arc;
 
 use crate::bf::Table;
-use crate::error::Fault;
+use crate::error::Cause;
 use crate::source::Span;
 
 pub type Offset = i32;
@@ -90,15 +90,19 @@ pub enum Inst {
     },
     /// Faults unless the cells `low..=high` are on the tape. Only for a tape of exact size.
     Check {
-        low: Offset,
-        high: Offset,
+        low: Touch,
+        high: Touch,
     },
     /// Faults if the pointer has left an open tape at this end. Guard pages may stand in for it.
-    Fence(Side),
+    Fence {
+        side: Side,
+        origin: u32,
+    },
     /// Faults if `test` is not zero.
     Trap {
         test: Expr,
-        fault: Fault,
+        cause: Cause,
+        origin: u32,
     },
     /// Runs another function on the same pointer.
     Call(usize),
@@ -116,6 +120,24 @@ pub struct Statement {
     pub is_home: bool,
 }
 
+/// A cell, and where in the source it is touched.
+#[derive(Clone, Copy, Debug)]
+pub struct Touch {
+    pub cell: Offset,
+    pub origin: u32,
+}
+
+impl Touch {
+    /// Of two touches of one cell, both keep the earlier.
+    pub fn leftmost(self, later: Self) -> Self {
+        if later.cell < self.cell { later } else { self }
+    }
+
+    pub fn rightmost(self, later: Self) -> Self {
+        if later.cell > self.cell { later } else { self }
+    }
+}
+
 /// A move by a computed distance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Jump {
@@ -128,6 +150,12 @@ pub enum Jump {
 pub enum Side {
     Left,
     Right,
+}
+
+impl Side {
+    pub fn cause(self) -> Cause {
+        if self == Self::Left { Cause::PastLeftEnd } else { Cause::PastRightEnd }
+    }
 }
 
 /// The instructions of a loop or a conditional, with a summary that spares passes a second look.
@@ -188,7 +216,7 @@ impl Inst {
             Self::Assign(assignments) => assignments.len(),
             Self::Scan { .. } => 4,
             Self::Sweep(sweep) => 4 + sweep.zeros.len() + sweep.work.len(),
-            Self::Remember(_) | Self::Return(_) | Self::Fence(_) | Self::Statement(_) => 0,
+            Self::Remember(_) | Self::Return(_) | Self::Fence { .. } | Self::Statement(_) => 0,
             _ => 1 + self.body().map_or(0, |body| body.effects.size),
         }
     }

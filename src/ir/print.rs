@@ -91,10 +91,10 @@ fn line(inst: &Inst, module: &Module) -> String {
         Inst::Store { table, index, value } => {
             format!("{} = {}", element(table, index, module), show(value))
         }
-        Inst::Check { low, high } => format!("check [{low}] to [{high}]"),
-        Inst::Fence(Side::Left) => "fence left".to_owned(),
-        Inst::Fence(Side::Right) => "fence right".to_owned(),
-        Inst::Trap { test, fault } => format!("trap {fault:?} if {}", show(test)),
+        Inst::Check { low, high } => format!("check [{}] to [{}]", low.cell, high.cell),
+        Inst::Fence { side: Side::Left, .. } => "fence left".to_owned(),
+        Inst::Fence { side: Side::Right, .. } => "fence right".to_owned(),
+        Inst::Trap { test, cause, .. } => format!("trap {cause:?} if {}", show(test)),
         Inst::Call(function) => format!("call {function}"),
         Inst::Statement(statement) => format!("statement at {}", statement.offset),
     }

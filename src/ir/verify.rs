@@ -64,7 +64,7 @@ impl Verifier<'_> {
                 }
                 sweep.passes.map_or(Ok(()), |local| self.define(local, Role::Count))
             }
-            Inst::Check { low, high } => require(low <= high, "a check has cells"),
+            Inst::Check { low, high } => require(low.cell <= high.cell, "a check has cells"),
             Inst::Write { ref text, .. } => require(!text.is_empty(), "a text has bytes"),
             Inst::Let(local, _) => self.define(local, Role::Count),
             Inst::Remember(local) => self.define(local, Role::Mark),
@@ -89,7 +89,7 @@ impl Verifier<'_> {
             | Inst::Sweep(_)
             | Inst::Remember(_)
             | Inst::Check { .. }
-            | Inst::Fence(_) => Err("only a tape has a pointer"),
+            | Inst::Fence { .. } => Err("only a tape has a pointer"),
             _ => Ok(()),
         }
     }
@@ -141,7 +141,7 @@ fn require(holds: bool, rule: &'static str) -> Verdict {
 
 #[cfg(test)]
 mod tests {
-    use crate::ir::{Assignments, Body, Expr, Exprs, Inst, Memory, Module, Role};
+    use crate::ir::{Assignments, Body, Expr, Exprs, Inst, Memory, Module, Role, Touch};
     use crate::options::CellBits;
 
     const UNDEFINED: Result<(), &str> = Err("a local is defined before its use, in the same function");
@@ -201,7 +201,8 @@ mod tests {
 
     #[test]
     fn instructions_must_make_sense() {
-        for broken in [Inst::Scan { cell: 0, stride: 0 }, Inst::Check { low: 1, high: 0 }, Inst::Call(2)] {
+        let [low, high] = [1, 0].map(|cell| Touch { cell, origin: 0 });
+        for broken in [Inst::Scan { cell: 0, stride: 0 }, Inst::Check { low, high }, Inst::Call(2)] {
             assert!(module().verify(&[broken], 2).is_err());
         }
     }

@@ -8,10 +8,10 @@ use std::panic::{self, AssertUnwindSafe};
 use std::thread;
 
 use super::Tape;
-use crate::error::Error;
+use crate::error::{Cause, Error, Halt};
 use crate::options::Machine;
 use crate::runtime::Io;
-use crate::runtime::contract::{self, STOP};
+use crate::runtime::contract::STOP;
 
 const END_OF_INPUT: i64 = -1;
 
@@ -21,7 +21,7 @@ pub struct Context<'a> {
     pub first: usize,
     pub end: usize,
     pub origin: usize,
-    pub failure: Option<Error>,
+    pub failure: Option<Halt>,
     /// A panic cannot unwind through machine code, so it waits here until that has returned.
     panic: Option<Box<dyn Any + Send>>,
     pub io: Io<'a>,
@@ -46,14 +46,14 @@ impl<'a> Context<'a> {
     pub fn answer(&mut self, outcome: thread::Result<Result<i64, Error>>) -> i64 {
         match outcome {
             Ok(Ok(value)) => return value,
-            Ok(Err(error)) => self.failure = Some(error),
+            Ok(Err(error)) => self.failure = Some(error.into()),
             Err(panic) => self.panic = Some(panic),
         }
         STOP
     }
 
     /// Ends the run with its failure or its panic, if it had one.
-    pub fn finish(&mut self) -> Result<(), Error> {
+    pub fn finish(&mut self) -> Result<(), Halt> {
         if let Some(panic) = self.panic.take() {
             panic::resume_unwind(panic);
         }
@@ -93,8 +93,9 @@ pub extern "C" fn get(context: &mut Context) -> i64 {
     context.answer(outcome)
 }
 
-pub extern "C" fn fault(context: &mut Context, number: usize) -> i64 {
-    context.answer(Ok(Err(contract::FAULTS[number].into())))
+pub extern "C" fn fault(context: &mut Context, cause: usize, origin: u32) -> i64 {
+    context.failure = Some(Halt::Fault(Cause::ALL[cause], Some(origin)));
+    STOP
 }
 
 /// Machine code from LLVM. It takes the pointer and gives it back, or 0 if the run is over.

@@ -6,10 +6,16 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 
 use super::scratch::{Child, Scratch};
-use crate::error::{Error, Fault};
+use crate::error::{Cause, Error, Halt};
 use crate::runtime::Streams;
+use crate::runtime::contract::{self, FAILED, FAULTED};
+use crate::source::Source;
 
-pub fn build_and_run(build: impl FnOnce(&Path) -> Result<(), Error>, streams: Streams) -> Result<(), Error> {
+pub fn build_and_run(
+    build: impl FnOnce(&Path) -> Result<(), Error>,
+    source: &Source,
+    streams: Streams,
+) -> Result<(), Halt> {
     let folder = Scratch::new()?;
     let executable = folder.path().join("program");
     build(&executable)?;
@@ -33,11 +39,17 @@ pub fn build_and_run(build: impl FnOnce(&Path) -> Result<(), Error>, streams: St
     let (status, complaint) = child.finish().map_err(Error::io("run the compiled program"))?;
     match status.code() {
         Some(0) => Ok(()),
-        Some(3) if complaint.contains(&Fault::DivisionByZero.to_string()) => {
-            Err(Fault::DivisionByZero.into())
-        }
-        Some(3) => Err(Fault::OutsideTape.into()),
-        Some(1) => Err(Error::Tool(complaint.trim().trim_start_matches("error: ").to_owned())),
-        _ => Err(Error::Tool(format!("the compiled program failed ({status})"))),
+        Some(FAULTED) => Err(fault_in(&complaint, source).unwrap_or_else(|| Error::Tool(complaint).into())),
+        Some(FAILED) => Err(Error::Tool(complaint.trim().trim_start_matches("error: ").to_owned()).into()),
+        _ => Err(Error::Tool(format!("the compiled program failed ({status})")).into()),
     }
+}
+
+/// Reads back what the program has said of its fault.
+fn fault_in(complaint: &str, source: &Source) -> Option<Halt> {
+    let cause =
+        Cause::RAISED.into_iter().find(|&cause| complaint.starts_with(&contract::complaint(cause)))?;
+    let mut numbers = complaint.trim_end().rsplit(':').map_while(|number| number.parse().ok());
+    let (column, line) = (numbers.next()?, numbers.next()?);
+    Some(Halt::Fault(cause, source.offset_at(line, column)))
 }

@@ -11,7 +11,8 @@ use std::sync::{Once, OnceLock};
 
 use crate::error::Error;
 
-/// Where a thread resumes after touching a guard: `code`, with `r15` set to `state`.
+/// Where a thread resumes after touching a guard: `code`, with `r15` set to `state`, the address
+/// that it touched in `rcx`, and that of the instruction in `rdx`.
 #[derive(Clone, Copy)]
 pub struct Escape {
     pub code: usize,
@@ -70,6 +71,8 @@ extern "C" fn on_fault(signal: libc::c_int, info: *mut libc::siginfo_t, thread: 
         let address = (*info).si_addr() as usize;
         if let Some(watch) = WATCH.get().filter(|watch| (watch.low..watch.high).contains(&address)) {
             let registers = &mut (*thread.cast::<libc::ucontext_t>()).uc_mcontext.gregs;
+            registers[libc::REG_RCX as usize] = address as i64;
+            registers[libc::REG_RDX as usize] = registers[libc::REG_RIP as usize];
             registers[libc::REG_RIP as usize] = watch.escape.code as i64;
             registers[libc::REG_R15 as usize] = watch.escape.state as i64;
         } else if let Some(previous) = PREVIOUS.get() {

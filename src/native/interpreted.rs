@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::tiers::Tiers;
 use super::{Context, Tape};
 use crate::backend::interp::Interpreter;
-use crate::error::Error;
+use crate::error::Halt;
 use crate::ir::Module;
 use crate::options::Machine;
 use crate::runtime::{Io, Streams};
@@ -15,7 +15,7 @@ pub fn run(
     machine: Machine,
     mut tiers: Option<&mut Tiers>,
     streams: Streams,
-) -> Result<(), Error> {
+) -> Result<(), Halt> {
     let module = Arc::new(module);
     let mut tape = Tape::new(machine, &module.memory)?;
     let mut context = Context::new(&mut tape, machine, Io::new(streams, machine.hex));
@@ -40,7 +40,7 @@ fn run_in_tiers(
     machine: Machine,
     tiers: &mut Tiers,
     context: &mut Context,
-) -> Result<(), Error> {
+) -> Result<(), Halt> {
     while let Some(id) = interpreter.resume(memory, &mut context.io, tiers.flags())? {
         if let Some(code) = tiers.poll(id)? {
             let (base, size) = (memory.as_mut_ptr() as usize, machine.bits.bytes());

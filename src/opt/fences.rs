@@ -7,13 +7,15 @@
 use super::Walk;
 use crate::ir::{Exprs, Inst, Length, Offset, Side};
 
-pub fn run(insts: &mut Vec<Inst>, exprs: &Exprs) {
+/// A fault is put down to the loop that has moved, or where that has no origin of its own, to `outer`.
+pub fn run(insts: &mut Vec<Inst>, outer: u32, exprs: &Exprs) {
     for mut inst in std::mem::take(insts) {
+        let origin = inst.body().and_then(|body| body.origin).unwrap_or(outer);
         let mut after = None;
         if let Inst::Sweep(sweep) = &inst {
-            after = matches!(sweep.length, Length::Trail(_)).then(|| fence(sweep.stride));
+            after = matches!(sweep.length, Length::Trail(_)).then(|| fence(sweep.stride, origin));
         } else if let Some(walk) = Walk::of(&inst, exprs) {
-            let fence = fence(walk.stride);
+            let fence = fence(walk.stride, origin);
             let writes_ahead = walk.effects.cells.iter().any(|entry| walk.strides_ahead(entry.0) > Some(0));
             match inst.body_mut() {
                 Some(body) if writes_ahead => body.insts.push(fence),
@@ -22,10 +24,10 @@ pub fn run(insts: &mut Vec<Inst>, exprs: &Exprs) {
         } else {
             let repeats = matches!(inst, Inst::Loop { .. });
             if let Some(body) = inst.body_mut().filter(|body| body.effects.moves) {
-                run(&mut body.insts, exprs);
+                run(&mut body.insts, origin, exprs);
                 if repeats {
-                    body.insts.pop_if(|last| matches!(last, Inst::Fence(_)));
-                    body.insts.extend([Inst::Fence(Side::Left), Inst::Fence(Side::Right)]);
+                    body.insts.pop_if(|last| matches!(last, Inst::Fence { .. }));
+                    body.insts.extend([Side::Left, Side::Right].map(|side| Inst::Fence { side, origin }));
                 }
             }
         }
@@ -34,6 +36,6 @@ pub fn run(insts: &mut Vec<Inst>, exprs: &Exprs) {
     }
 }
 
-fn fence(stride: Offset) -> Inst {
-    Inst::Fence(if stride < 0 { Side::Left } else { Side::Right })
+fn fence(stride: Offset, origin: u32) -> Inst {
+    Inst::Fence { side: if stride < 0 { Side::Left } else { Side::Right }, origin }
 }

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::facts::Facts;
 use super::hoisting;
-use crate::ir::{Assignments, Expr, Exprs, Inst, Offset};
+use crate::ir::{Assignments, Expr, Exprs, Inst, Offset, Touch};
 
 /// Merging stops at these, which bounds both the optimizer's work and the registers needed.
 const MERGED_CELLS: usize = 24;
@@ -97,11 +97,16 @@ impl Flow {
     /// Appends an instruction ahead of the pending assignments: it writes no cell, and its
     /// expressions are resolved.
     pub fn push_early(&mut self, inst: Inst) {
-        match (self.insts.last_mut(), inst) {
-            (Some(Inst::Check { low, high }), Inst::Check { low: next_low, high: next_high }) => {
-                (*low, *high) = (next_low.min(*low), next_high.max(*high));
+        self.insts.push(inst);
+    }
+
+    /// Appends a check as [`Flow::push_early`] does, or widens the one that is last.
+    pub fn merge_check(&mut self, low: Touch, high: Touch) {
+        match self.insts.last_mut() {
+            Some(Inst::Check { low: first, high: last }) => {
+                (*first, *last) = (first.leftmost(low), last.rightmost(high))
             }
-            (_, inst) => self.insts.push(inst),
+            _ => self.insts.push(Inst::Check { low, high }),
         }
     }
 

@@ -72,7 +72,7 @@ pub fn module(code: &Code, landmarks: &[Landmark], recipe: Recipe, functions: Fu
     let mut called = vec![0];
     while let Some(&region) = called.get(module.functions.len()) {
         let mut insts = regions.build(region, &mut module.exprs);
-        optimize(&mut insts, &mut module, region == 0, regions.len(), recipe);
+        optimize(&mut insts, &mut module, regions.origin(region), regions.len(), recipe);
         number_calls(&mut insts, &mut called);
         module.functions.push(Function { origin: regions.origin(region), ..Function::new(insts) });
     }
@@ -101,17 +101,24 @@ fn number_calls(insts: &mut [Inst], called: &mut Vec<usize>) {
     }
 }
 
-/// Runs the passes on one function of `module`. `is_entry` says that it is the whole program.
-fn optimize(insts: &mut Vec<Inst>, module: &mut Module, is_entry: bool, callable: usize, recipe: Recipe) {
+/// Runs the passes on one function of `module`. It is the body of the loop at `origin`, or else the whole program.
+fn optimize(
+    insts: &mut Vec<Inst>,
+    module: &mut Module,
+    origin: Option<u32>,
+    callable: usize,
+    recipe: Recipe,
+) {
     let Recipe { machine, level, thresholds } = recipe;
     let verify = |pass: &str, insts: &[Inst], module: &Module| {
         debug_assert_eq!(module.verify(insts, callable), Ok(()), "after {pass}");
     };
+    let is_entry = origin.is_none();
     verify("building", insts, module);
     if level >= OptLevel::O1 {
         let facts = if is_entry { Facts::at_start(machine.extent) } else { Facts::default() };
         let first_named = module.memory.first_named();
-        *insts = simplify::run(std::mem::take(insts), &mut module.exprs, facts, first_named, level);
+        *insts = simplify::run(std::mem::take(insts), &mut module.exprs, facts, first_named, level, origin);
         verify("simplifying", insts, module);
     }
     if level >= OptLevel::O2 {
@@ -129,7 +136,7 @@ fn optimize(insts: &mut Vec<Inst>, module: &mut Module, is_entry: bool, callable
         verify("sweeps", insts, module);
     }
     if machine.extent == Extent::Open && module.memory.tape.is_some() {
-        fences::run(insts, &module.exprs);
+        fences::run(insts, origin.unwrap_or(0), &module.exprs);
         verify("fences", insts, module);
     }
 }

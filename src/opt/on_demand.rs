@@ -42,7 +42,7 @@ impl<'a> OnDemand<'a> {
             memory: Arc::clone(&self.memory),
         };
         let mut insts = self.regions.build(index, &mut module.exprs);
-        super::optimize(&mut insts, &mut module, index == 0, self.regions.len(), self.recipe);
+        super::optimize(&mut insts, &mut module, self.origin(index), self.regions.len(), self.recipe);
         module.functions.push(Function::new(insts));
         module
     }

@@ -6,7 +6,7 @@ use super::facts::Facts;
 use super::flow::Flow;
 use super::{branchless, chains, closed_form, cycles, ferries, linear, paths, statements};
 use crate::bf::Table;
-use crate::ir::{Assignments, Body, Effects, Expr, Exprs, Inst, Offset, Written};
+use crate::ir::{Assignments, Body, Effects, Expr, Exprs, Inst, Offset, Touch, Written};
 use crate::options::OptLevel;
 
 /// How far a scan is followed over known cells.
@@ -21,14 +21,16 @@ struct Simplifier<'a> {
     first_named: Option<Offset>,
 }
 
+/// `origin` is that of the loop whose body `insts` are, if they are one.
 pub fn run(
     insts: Vec<Inst>,
     exprs: &mut Exprs,
     facts: Facts,
     first_named: Option<Offset>,
     level: OptLevel,
+    origin: Option<u32>,
 ) -> Vec<Inst> {
-    Simplifier { exprs, level, origin: None, first_named }.block(insts, facts).0
+    Simplifier { exprs, level, origin, first_named }.block(insts, facts).0
 }
 
 impl Simplifier<'_> {
@@ -67,13 +69,15 @@ impl Simplifier<'_> {
             },
             Inst::If { test, body } => self.conditional(flow, test, body.insts),
             Inst::Scan { cell, stride } => self.scan(flow, cell, stride),
-            Inst::Check { low, high } if !flow.facts.check(low, high) => {}
+            Inst::Check { low, high } if !flow.facts.check(low.cell, high.cell) => {}
+            Inst::Check { low, high } if self.origin.is_some() => flow.merge_check(low, high),
+            // Outside every loop a check costs nothing, and one of its own tells where the fault is.
             Inst::Check { .. } => flow.push_early(inst),
             Inst::Write { base, text } => flow.write(base, text, self.exprs),
             Inst::Trap { test, .. } if self.truth(flow, test) == Some(false) => {}
-            Inst::Trap { test, fault } => {
+            Inst::Trap { test, cause, origin } => {
                 let test = flow.settle(test, self.exprs);
-                flow.push_early(Inst::Trap { test, fault });
+                flow.push_early(Inst::Trap { test, cause, origin });
             }
             Inst::Input(cell) => {
                 flow.push(inst, self.exprs);
@@ -107,7 +111,7 @@ impl Simplifier<'_> {
             | Inst::Let(..)
             | Inst::Compare { .. }
             | Inst::Sweep(_)
-            | Inst::Fence(_) => {
+            | Inst::Fence { .. } => {
                 flow.push(inst, self.exprs);
                 flow.facts = Facts::default();
             }
@@ -234,10 +238,11 @@ impl Simplifier<'_> {
             [Inst::Move(stride)] => return self.scan(flow, cell, stride),
             // The margin is zero, so a scan that leaves the tape stops at once and can be caught afterwards.
             [Inst::Check { low, high }, Inst::Move(stride)]
-                if (low, high) == (cell + stride, cell + stride) =>
+                if (low.cell, high.cell) == (cell + stride, cell + stride) =>
             {
                 self.scan(flow, cell, stride);
-                return self.inst(flow, Inst::Check { low: cell, high: cell });
+                let stop = Touch { cell, ..low };
+                return self.inst(flow, Inst::Check { low: stop, high: stop });
             }
             _ => {}
         }

@@ -6,16 +6,18 @@
 //!   run ends. On a terminal it never waits.
 //! - **Input** is taken up to [`INPUT_BUFFER`] bytes at a time, and an interrupted read is tried again.
 //!   Once it has ended it stays ended, and each read follows the machine's rule.
-//! - **A fault** writes the waiting output, then `error: CAUSE` on standard error, and gives [`FAULTED`].
+//! - **A fault** writes the waiting output, then `error: CAUSE` and ` --> FILE:LINE:COLUMN` on standard error,
+//!   and gives [`FAULTED`].
 //! - **A failure** to read, write or get memory says `error: cannot ACTION: REASON`, and gives [`FAILED`].
 //!   A closed pipe says nothing, and gives 0. Output was written before any later fault, so a failure
 //!   to deliver it wins.
 //! - **A scan** tests [`SINGLE_STEPS`] cells one by one, and may then read [`WINDOW_BYTES`] at a time,
 //!   past the cell that it stops at. The tape's margins allow for that.
 
-use crate::error::Fault;
+use crate::error::Cause;
 use crate::ir::Offset;
 use crate::options::{Hex, Machine};
+use crate::source::{Source, printable};
 
 pub const OUTPUT_BUFFER: usize = 1 << 15;
 pub const INPUT_BUFFER: usize = 1 << 12;
@@ -30,22 +32,22 @@ pub const WRITING: &str = "write the output";
 pub const READING: &str = "read the input";
 pub const MAPPING: &str = "map the tape";
 
-/// The faults that generated code can raise. It names one by its place here.
-pub const FAULTS: [Fault; 2] = [Fault::OutsideTape, Fault::DivisionByZero];
-
 /// Most scans are short, and a wide load has to wait for recent narrow stores to reach the cache.
 pub const SINGLE_STEPS: Offset = 8;
 pub const WINDOW_BYTES: Offset = 32;
 
-#[cfg(any(has_jit, feature = "llvm"))]
-pub fn number_of(fault: Fault) -> usize {
-    FAULTS.iter().position(|&other| other == fault).expect("only the reference counts steps")
+pub fn complaint(cause: Cause) -> String {
+    format!("error: {cause}\n")
+}
+
+/// What comes between a fault's complaint and its line and column.
+pub fn pointer_to(source: &Source) -> String {
+    format!(" --> {}:", printable(source.name()))
 }
 
 /// A runtime's template with each `$NAME` replaced. `quote` spells a string in its language.
-pub fn fill(template: &str, machine: Machine, quote: impl Fn(&str) -> String) -> String {
+pub fn fill(template: &str, machine: Machine, source: &Source, quote: impl Fn(&str) -> String) -> String {
     let cannot = |action: &str| quote(&format!("error: cannot {action}"));
-    let fault = |fault: Fault| quote(&format!("error: {fault}\n"));
     let values = [
         ("$BITS", machine.bits.count().to_string()),
         ("$CELL_BYTES", machine.bits.bytes().to_string()),
@@ -60,9 +62,12 @@ pub fn fill(template: &str, machine: Machine, quote: impl Fn(&str) -> String) ->
         ("$CANNOT_WRITE", cannot(WRITING)),
         ("$CANNOT_READ", cannot(READING)),
         ("$CANNOT_MAP", cannot(MAPPING)),
-        ("$OUTSIDE_TAPE", fault(Fault::OutsideTape)),
-        ("$DIVISION_BY_ZERO", fault(Fault::DivisionByZero)),
+        ("$PAST_LEFT_END", quote(&complaint(Cause::PastLeftEnd))),
+        ("$PAST_RIGHT_END", quote(&complaint(Cause::PastRightEnd))),
+        ("$DIVISION_BY_ZERO", quote(&complaint(Cause::DivisionByZero))),
         ("$SINGLE_STEPS", vec!["STEP(stride)"; SINGLE_STEPS as usize].join(" ")),
+        // Last, since a file's name may look like any of the others.
+        ("$POINTER_TO_FILE", quote(&pointer_to(source))),
     ];
     let mut text = template.to_owned();
     for (name, value) in values {

@@ -105,7 +105,7 @@ impl<'a> Io<'a> {
     }
 
     /// Flushes what was written before `outcome`.
-    pub fn finish<T>(&mut self, outcome: Result<T, Error>) -> Result<T, Error> {
+    pub fn finish<T, E: From<Error>>(&mut self, outcome: Result<T, E>) -> Result<T, E> {
         self.flush()?;
         outcome
     }

@@ -7,6 +7,7 @@ use crate::backend::reference::Processor;
 use crate::bf::{Code, Symbol};
 use crate::codegen::SCRATCH_CELLS;
 use crate::diagnostic::Report;
+use crate::error::Halt;
 use crate::runtime::Io;
 use crate::session::Visited;
 use crate::{Error, Language, Options, Program, Source};
@@ -112,19 +113,22 @@ impl Repl<'_> {
         match outcome {
             Ok(true) => {}
             Ok(false) => terminal::say("Interrupted.")?,
-            Err(error @ Error::Fault(_)) => terminal::complain(&error),
-            Err(error) => return Err(error),
+            Err(Halt::Failure(error)) => return Err(error),
+            // The entry is on the screen, so the place is left out.
+            Err(Halt::Fault(cause, _)) => {
+                terminal::complain_of_halt(&Halt::Fault(cause, None), &program.source)
+            }
         }
         self.show().map(|()| true)
     }
 
     /// False if interrupted.
-    fn execute(&mut self, code: &Code, output: &mut SharedOutput) -> Result<bool, Error> {
+    fn execute(&mut self, code: &Code, output: &mut SharedOutput) -> Result<bool, Halt> {
         let (start, mut input) = (self.processor.pointer, SharedInput);
         let mut io = Io::new(terminal::shared_streams(&mut input, output), self.options.hex);
         self.processor.next = 0;
         self.interrupt.take();
-        let outcome = self.run_commands(code, &mut io);
+        let outcome = self.run_commands(code, &mut io).map_err(|error| self.processor.explain(error, code));
         let has_statements = code.cells > 0;
         if outcome.is_err() || (has_statements && matches!(outcome, Ok(false))) {
             self.processor.pointer = start;

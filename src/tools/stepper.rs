@@ -5,6 +5,7 @@ use super::terminal::{self, Entry, Prompt, SharedInput, SharedOutput};
 use super::view;
 use crate::backend::reference::Processor;
 use crate::bf::{Command, Op};
+use crate::error::Halt;
 use crate::runtime::Io;
 use crate::session::Visited;
 use crate::source::excerpt;
@@ -13,15 +14,16 @@ use crate::{Error, Language, Options, Program, Source};
 /// Instructions listed on each side of the next.
 const CONTEXT: usize = 3;
 
-pub fn run(program: &Program) -> Result<(), Error> {
+pub fn run(program: &Program) -> Result<(), Halt> {
     let (mut input, mut output) = (SharedInput, SharedOutput::default());
     let mut io = Io::new(terminal::shared_streams(&mut input, &mut output), None);
     let outcome = step_through(program, &mut io);
     io.finish(outcome)
 }
 
-fn step_through(program: &Program, io: &mut Io) -> Result<(), Error> {
-    let commands = &program.spelled_out()?.commands;
+fn step_through(program: &Program, io: &mut Io) -> Result<(), Halt> {
+    let code = program.spelled_out()?;
+    let commands = &code.commands;
     let mut memory = program.reference_memory()?;
     let (mut processor, mut visited) = (Processor::new(program.machine, &mut memory), Visited::default());
     let (mut prompt, mut paused, mut can_pause) = (Prompt::new(), false, true);
@@ -39,7 +41,7 @@ fn step_through(program: &Program, io: &mut Io) -> Result<(), Error> {
             }
         }
         paused |= can_pause && command.op == Op::Breakpoint;
-        processor.execute(command.op, io)?;
+        processor.execute(command.op, io).map_err(|error| processor.explain(error, code))?;
         visited.include(processor.pointer);
     }
     if paused {

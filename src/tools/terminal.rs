@@ -1,5 +1,6 @@
 //! The process's own streams: printing that never panics, prompts, and Ctrl-C.
 
+use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, BufRead, IsTerminal, Read, Write};
 use std::os::fd::AsFd;
@@ -9,9 +10,10 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
 
+use crate::error::Halt;
 use crate::runtime::Streams;
-use crate::runtime::contract::{READING, WRITING};
-use crate::{Diagnostics, Error, Program, RunOptions, Stats};
+use crate::runtime::contract::{self, READING, WRITING};
+use crate::{Diagnostics, Error, Program, RunOptions, Source, Stats};
 
 /// Whether a program's output has left the cursor in the middle of a line.
 static MID_LINE: AtomicBool = AtomicBool::new(false);
@@ -62,8 +64,24 @@ pub fn show(diagnostics: &Diagnostics) {
 pub fn complain(error: &Error) {
     match error {
         Error::Rejected(diagnostics) => show(diagnostics),
-        _ if has_colour() => note(&format!("\x1b[1;91merror\x1b[0m: {error}\n")),
-        _ => note(&format!("error: {error}\n")),
+        _ => complain_of(error),
+    }
+}
+
+fn complain_of(what: impl Display) {
+    note(&format!("{}: {what}\n", if has_colour() { "\x1b[1;91merror\x1b[0m" } else { "error" }));
+}
+
+/// Says why a run of this source has ended early, and where.
+pub fn complain_of_halt(halt: &Halt, source: &Source) {
+    match *halt {
+        Halt::Failure(ref error) => complain(error),
+        Halt::Fault(cause, origin) => {
+            complain_of(cause);
+            if let Some((line, column)) = origin.map(|offset| source.position_of(offset)) {
+                note(&format!("{}{line}:{column}\n", contract::pointer_to(source)));
+            }
+        }
     }
 }
 
@@ -72,7 +90,7 @@ pub fn width() -> usize {
 }
 
 /// Runs a program on the standard streams.
-pub fn run(program: &Program, options: &RunOptions) -> Result<Stats, Error> {
+pub fn run(program: &Program, options: &RunOptions) -> Result<Stats, Halt> {
     let (input, output) = (&mut input()?, &mut output().map_err(Error::io(WRITING))?);
     program.run_on(options, Streams { interactive: output.is_terminal(), input, output, standard: true })
 }
@@ -171,7 +189,7 @@ fn read_plainly(prompt: &str) -> Result<Entry, Error> {
     print(prompt)?;
     let mut bytes = Vec::new();
     let count = io::stdin().lock().read_until(b'\n', &mut bytes).map_err(Error::io("read a line"))?;
-    let line = crate::Source::new("", bytes).text().trim_end_matches('\n').to_owned();
+    let line = Source::new("", bytes).text().trim_end_matches('\n').to_owned();
     if !io::stdin().is_terminal() {
         say(crate::source::printable(&line))?;
     }

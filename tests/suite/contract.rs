@@ -3,7 +3,8 @@
 use crate::support::*;
 
 const STAR: &str = "+++++++[>++++++<-]>.";
-const OUTSIDE: &str = "error: the program touched a cell outside the tape\n";
+const LEFT: &str = "error: the program touched a cell outside the tape, past its left end\n --> p.b:2:";
+const RIGHT: &str = "error: the program touched a cell outside the tape, past its right end\n --> p.b:2:";
 
 struct Row {
     /// A file's name and options.
@@ -52,10 +53,16 @@ fn table() -> Vec<Row> {
         ),
         row("p.b", format!(",>{STAR}>,."), ": > file; run <file >>file; cat file", 0, "*\0", ""),
         // Faults.
-        row("p.b --tape 2", format!("{STAR}>+"), "run", 3, "*", OUTSIDE),
-        row("p.b --tape 2", format!("{STAR}<<+"), "run 2>&1", 3, format!("*{OUTSIDE}"), ""),
-        row("p.b", format!("{STAR}[{}+]", ">".repeat(4096)), "run", 3, "*", OUTSIDE),
-        row("p.ez", "^42.>,/V", "run </dev/null", 3, "*", "error: division by zero\n"),
+        row("p.b --tape 2", format!("{STAR}\n>+\n>+\n>+"), "run", 3, "*", RIGHT),
+        row("p.b --tape 2", format!("{STAR}\n¡¡¡¡¡¡¡¡¡¡<<+"), "run 2>&1", 3, format!("*{LEFT}13\n"), ""),
+        row("p.b --tape 9", ",[>,]\n<+<+<+<+\n<+", "printf ab | run", 3, "", LEFT),
+        row("p.b --tape 9", ",\n[>+]\n.", "printf a | run", 3, "", RIGHT),
+        row("p.b --tape 3", ",>,>,\n[<]\n.", "printf abc | run", 3, "", LEFT),
+        row("p.b", format!("{STAR}\n[{}+]\n.", ">".repeat(4096)), "run", 3, "*", RIGHT),
+        row("p.b", format!("{STAR}\n[{}+]\n.", "<".repeat(4096)), "run", 3, "*", LEFT),
+        row("p.ez", "^42.>,\n /V", "run </dev/null", 3, "*", "error: division by zero\n --> p.ez:2:2\n"),
+        row("p.bfs --tape 2", "f>>+\n+ f", "run 2>&1 | tail -1", 0, " --> p.bfs:2:3\n", ""),
+        row("p.fbf --tape 9", "#dim a b\nread a\nread b", "run 2>&1 | tail -1", 0, " --> p.fbf:3:1\n", ""),
         // Failures.
         row("p.b", "+.", "run >/dev/full", 1, "", "error: cannot write the output: No space left"),
         row("p.b --tape 1", "+.>+", "run >/dev/full", 1, "", "error: cannot write the output: No space left"),

@@ -105,7 +105,7 @@ fn long_lines_give_short_errors() {
     refused_in_256_mib("p.b", format!("{padding}]{padding}"), &format!("p.b:1:{}", padding.len() + 1));
     refused_in_256_mib("p.b", "]".repeat(4 << 20), "unmatched");
     refused_in_256_mib("p.fbf", &padding, "unknown command");
-    refused_in_256_mib("p.fbf", format!("add{}", " a".repeat(1 << 20)), "takes 3 arguments");
+    refused_in_256_mib("p.fbf", format!("add{}", " a".repeat(1 << 20)), "takes no more arguments");
     refused_in_256_mib("p.bfasm", format!("out{}", " %a".repeat(1 << 20)), "takes 1 argument");
 }
 

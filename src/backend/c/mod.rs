@@ -28,7 +28,7 @@ pub fn source(executable: Executable) -> String {
         starts.push(start);
     }
     let entry = entry::definition(executable, &starts, &mut helpers);
-    let (ahead, after) = helpers.text();
+    let (ahead, after) = helpers.text(executable.first().source);
 
     let mut listing = Listing::default();
     let file = literals::in_comment(&quotation::of_file(executable.first().source));

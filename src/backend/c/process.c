@@ -115,21 +115,26 @@ SEPARATE static cell read_byte(cell at_end) {
 }
 
 //@ fault: flush_output
-ENDS static void fault(const char *message) {
+ENDS static void fault(const char *cause, long line, long column) {
     flush_output();
-    fputs(message, stderr);
+    fprintf(stderr, "%s%s%ld:%ld\n", cause, $POINTER_TO_FILE, line, column);
     exit($FAULTED);
 }
 
-//@ outside_tape: fault
-static void outside_tape(void);
+//@ past_left_end: fault
+static void past_left_end(long line, long column);
 //@
-ENDS static void outside_tape(void) { fault($OUTSIDE_TAPE); }
+ENDS static void past_left_end(long line, long column) { fault($PAST_LEFT_END, line, column); }
+
+//@ past_right_end: fault
+static void past_right_end(long line, long column);
+//@
+ENDS static void past_right_end(long line, long column) { fault($PAST_RIGHT_END, line, column); }
 
 //@ division_by_zero: fault
-static void division_by_zero(void);
+static void division_by_zero(long line, long column);
 //@
-ENDS static void division_by_zero(void) { fault($DIVISION_BY_ZERO); }
+ENDS static void division_by_zero(long line, long column) { fault($DIVISION_BY_ZERO, line, column); }
 
 //@ allocate: fail
 static void *memory;

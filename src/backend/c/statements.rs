@@ -3,9 +3,9 @@
 use super::functions::Writer;
 use super::literals;
 use crate::backend::{Debugging, quotation};
-use crate::error::Fault;
+use crate::error::Cause;
 use crate::ir::schedule::Schedule;
-use crate::ir::{Body, Expr, Inst, Jump, Offset, Side, Statement};
+use crate::ir::{Body, Expr, Inst, Jump, Offset, Side, Statement, Touch};
 use crate::options::Eof;
 use crate::runtime::contract::FAULTED;
 
@@ -124,19 +124,13 @@ impl Writer<'_> {
         if self.has_tape() { "return p;" } else { "return;" }
     }
 
-    fn fault_if(&mut self, test: &str, fault: Fault) {
+    fn fault_if(&mut self, test: &str, cause: Cause, origin: u32) {
         let action = if self.is_library {
             self.has_used_io = true;
             format!("io->status = {FAULTED}; {}", self.leave())
         } else {
-            format!(
-                "{}();",
-                self.helpers.name(if fault == Fault::DivisionByZero {
-                    "division_by_zero"
-                } else {
-                    "outside_tape"
-                })
-            )
+            let (line, column) = self.member.source.position_of(origin);
+            format!("{}({line}, {column});", self.helpers.name(cause.name()))
         };
         self.when(test, &action);
     }
@@ -150,6 +144,11 @@ impl Writer<'_> {
 
     fn is_outside(&mut self, cell: Offset, side: Side) -> String {
         format!("{} {} {}", shifted("p", cell), if side == Side::Left { "<" } else { ">=" }, self.bound(side))
+    }
+
+    fn check(&mut self, Touch { cell, origin }: Touch, side: Side) {
+        let test = self.is_outside(cell, side);
+        self.fault_if(&test, side.cause(), origin);
     }
 
     fn transfer(&mut self, helper: &'static str, arguments: &str) -> String {
@@ -267,17 +266,13 @@ impl Writer<'_> {
                 self.line(format!("{element} = {value};"));
             }
             Inst::Check { low, high } => {
-                let test =
-                    format!("{} || {}", self.is_outside(low, Side::Left), self.is_outside(high, Side::Right));
-                self.fault_if(&test, Fault::OutsideTape);
+                self.check(low, Side::Left);
+                self.check(high, Side::Right);
             }
-            Inst::Fence(side) => {
-                let test = self.is_outside(0, side);
-                self.fault_if(&test, Fault::OutsideTape);
-            }
-            Inst::Trap { test, fault } => {
+            Inst::Fence { side, origin } => self.check(Touch { cell: 0, origin }, side),
+            Inst::Trap { test, cause, origin } => {
                 let test = self.condition(test);
-                self.fault_if(&test, fault);
+                self.fault_if(&test, cause, origin);
             }
         }
     }

@@ -9,6 +9,7 @@ use crate::ir::Offset;
 use crate::options::Machine;
 use crate::runtime::contract;
 use crate::runtime::support::{self, Support};
+use crate::source::Source;
 
 const MARK: &str = "//@";
 const CELLS: &str = include_str!("cells.c");
@@ -62,7 +63,7 @@ impl Helpers {
     }
 
     /// What goes ahead of the program, and what goes after it.
-    pub fn text(mut self) -> (String, String) {
+    pub fn text(mut self, source: &Source) -> (String, String) {
         let (mut prototypes, mut scans) = (String::new(), String::new());
         for stride in self.strides.clone() {
             let body = match Window::new(stride, self.machine.bits, contract::WINDOW_BYTES) {
@@ -98,7 +99,8 @@ impl Helpers {
         if !single_lines.is_empty() {
             ahead += &format!("\n{single_lines}");
         }
-        let fill = |text: &str| contract::fill(text, self.machine, |text| literals::string(text.as_bytes()));
+        let fill =
+            |text: &str| contract::fill(text, self.machine, source, |text| literals::string(text.as_bytes()));
         (fill(&ahead), fill(&after) + &scans)
     }
 }

@@ -5,9 +5,9 @@ use rustc_hash::FxHashMap;
 
 use super::{LoopId, Offer};
 use crate::bf::Table;
-use crate::error::Fault;
+use crate::error::Cause;
 use crate::ir::schedule::{Operand, Operation, Schedule, Step};
-use crate::ir::{BinaryOp, Expr, Inst, Jump, Length, Local, Module, Offset, Side, Sweep};
+use crate::ir::{BinaryOp, Expr, Inst, Jump, Length, Local, Module, Offset, Side, Sweep, Touch};
 
 pub type Register = u32;
 pub type Target = u32;
@@ -69,11 +69,11 @@ pub enum Opcode {
     Write(u32, Register),
     Input(Offset),
     Check {
-        low: Offset,
-        high: Offset,
+        low: Touch,
+        high: Touch,
     },
-    Fence(Side),
-    Trap(Register, Fault),
+    Fence(Side, u32),
+    Trap(Register, Cause, u32),
     Call(u32),
     Return,
     /// The top of a loop that may be handed over, and the place after that loop.
@@ -263,8 +263,8 @@ impl Compiler<'_> {
                 }
                 Inst::Check { low, high } => Opcode::Check { low, high },
                 Inst::Statement(_) => continue,
-                Inst::Fence(side) => Opcode::Fence(side),
-                Inst::Trap { test, fault } => Opcode::Trap(self.values([test])[0], fault),
+                Inst::Fence { side, origin } => Opcode::Fence(side, origin),
+                Inst::Trap { test, cause, origin } => Opcode::Trap(self.values([test])[0], cause, origin),
                 Inst::Call(function) => Opcode::Call(function as u32),
             };
             self.out.codes.push(code);

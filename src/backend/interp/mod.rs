@@ -5,7 +5,7 @@ mod bytecode;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use crate::bf::Table;
-use crate::error::{Error, Fault};
+use crate::error::{Cause, Halt};
 use crate::ir::{Inst, Jump, Module, Offset, Side};
 use crate::options::{CellBits, Machine};
 use crate::runtime::{Geometry, Io};
@@ -61,7 +61,7 @@ impl<'a> Interpreter<'a> {
         memory: &mut [u8],
         io: &mut Io,
         flags: &[AtomicUsize],
-    ) -> Result<Option<LoopId>, Error> {
+    ) -> Result<Option<LoopId>, Halt> {
         match self.machine.bits {
             CellBits::B8 => self.execute::<u8>(memory, io, flags),
             CellBits::B16 => self.execute::<u16>(memory, io, flags),
@@ -80,7 +80,7 @@ impl<'a> Interpreter<'a> {
         memory: &mut [u8],
         io: &mut Io,
         flags: &[AtomicUsize],
-    ) -> Result<Option<LoopId>, Error> {
+    ) -> Result<Option<LoopId>, Halt> {
         let [first, end, origin] =
             [self.geometry.first, self.geometry.end, self.geometry.origin].map(|at| at as usize);
         let cells: &mut [C] = bytemuck::cast_slice_mut(memory);
@@ -163,12 +163,19 @@ impl<'a> Interpreter<'a> {
                 Opcode::Input(cell) => {
                     cells[at(cell)] = C::wrapping(self.machine.after_read(cells[at(cell)].into(), io.read()?))
                 }
-                Opcode::Check { low, high } if at(low) < first || at(high) >= end => {
-                    return Err(Fault::OutsideTape.into());
+                Opcode::Check { low, .. } if at(low.cell) < first => {
+                    return fault(Cause::PastLeftEnd, low.origin);
                 }
-                Opcode::Fence(Side::Left) if pointer < first => return Err(Fault::OutsideTape.into()),
-                Opcode::Fence(Side::Right) if pointer >= end => return Err(Fault::OutsideTape.into()),
-                Opcode::Trap(test, fault) if register!(test) != 0 => return Err(fault.into()),
+                Opcode::Check { high, .. } if at(high.cell) >= end => {
+                    return fault(Cause::PastRightEnd, high.origin);
+                }
+                Opcode::Fence(Side::Left, origin) if pointer < first => {
+                    return fault(Cause::PastLeftEnd, origin);
+                }
+                Opcode::Fence(Side::Right, origin) if pointer >= end => {
+                    return fault(Cause::PastRightEnd, origin);
+                }
+                Opcode::Trap(test, cause, origin) if register!(test) != 0 => return fault(cause, origin),
                 Opcode::Call(function) => {
                     self.returns.push(std::mem::replace(&mut next, self.bytecode.entries[function as usize]))
                 }
@@ -183,12 +190,17 @@ impl<'a> Interpreter<'a> {
                 Opcode::JumpIf { .. }
                 | Opcode::Enter(..)
                 | Opcode::Check { .. }
-                | Opcode::Fence(_)
+                | Opcode::Fence(..)
                 | Opcode::Trap(..)
                 | Opcode::Poll(..) => {}
             }
         }
     }
+}
+
+#[cold]
+fn fault<T>(cause: Cause, origin: u32) -> Result<T, Halt> {
+    Err(Halt::Fault(cause, Some(origin)))
 }
 
 fn add<C: Cell>(cell: &mut C, amount: u64) {

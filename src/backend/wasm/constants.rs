@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::runtime;
 use crate::ir::{self, Inst, Module};
 use crate::options::Machine;
+use crate::source::Source;
 
 #[derive(Default)]
 pub struct Constants {
@@ -14,7 +15,7 @@ pub struct Constants {
 }
 
 impl Constants {
-    pub fn of(module: &Module, machine: Machine) -> Self {
+    pub fn of(module: &Module, machine: Machine, source: &Source) -> Self {
         let mut constants = Self::default();
         for lookup in &module.exprs.lookups {
             constants.lookups.push(constants.end() as u32);
@@ -22,7 +23,7 @@ impl Constants {
                 constants.bytes.extend(&value.to_le_bytes()[..machine.bits.bytes()]);
             }
         }
-        for text in runtime::texts(machine) {
+        for text in runtime::texts(machine, source) {
             constants.add(text.as_bytes());
         }
         for function in &module.functions {

@@ -7,10 +7,12 @@ use wasm_encoder::{Encode, Function, Instruction, InstructionSink, ValType};
 use super::constants::Constants;
 use super::runtime::{self, TAPE_END, TAPE_FIRST, TAPE_ORIGIN};
 use crate::bf::Table;
-use crate::error::Fault;
+use crate::error::Cause;
 use crate::ir::schedule::Schedule;
-use crate::ir::{self, Body, Expr, Exprs, Inst, Jump, Local, Module, Offset, Side};
+use crate::ir::{self, Body, Expr, Exprs, Inst, Jump, Local, Module, Offset, Side, Touch};
 use crate::options::{Eof, Machine};
+use crate::runtime::contract;
+use crate::source::Source;
 
 /// An access can only add to its address, so the pointer is kept this many bytes to the left of its cell.
 pub const BIAS: u32 = 1 << 12;
@@ -43,6 +45,7 @@ pub enum Job<'a> {
 pub struct Program<'a> {
     pub exprs: &'a Exprs,
     pub machine: Machine,
+    source: &'a Source,
     pub constants: &'a Constants,
     jobs: Vec<Job<'a>>,
     pub scans: FxHashMap<Offset, u32>,
@@ -59,12 +62,13 @@ pub struct Program<'a> {
 }
 
 impl<'a> Program<'a> {
-    pub fn new(module: &'a Module, machine: Machine, constants: &'a Constants) -> Self {
+    pub fn new(module: &'a Module, machine: Machine, source: &'a Source, constants: &'a Constants) -> Self {
         let jobs = module.functions.iter().map(|function| Job::Block(&function.insts)).collect();
         let (scans, bytes, types, locals, temps, scratch) = Default::default();
         Self {
             exprs: &module.exprs,
             machine,
+            source,
             constants,
             jobs,
             scans,
@@ -184,11 +188,11 @@ impl<'a> Program<'a> {
     }
 
     /// Takes its condition from the stack.
-    fn fault_if(&mut self, fault: Fault) {
-        let message = runtime::complaint(fault);
+    fn fault_if(&mut self, cause: Cause, origin: u32) {
+        let (message, (line, column)) = (contract::complaint(cause), self.source.position_of(origin));
         let address = self.constants.address(message.as_bytes());
-        self.code().if_(Empty).i32_const(address).i32_const(message.len() as i32).call(runtime::FAULT);
-        self.code().unreachable().end();
+        self.code().if_(Empty).i32_const(address).i32_const(message.len() as i32);
+        self.code().i32_const(line as i32).i32_const(column as i32).call(runtime::FAULT).unreachable().end();
     }
 
     /// Pushes whether the cell is past that end.
@@ -204,11 +208,14 @@ impl<'a> Program<'a> {
         };
     }
 
-    /// Takes from the stack whether one of these cells is off the tape as it is so far.
-    fn check_again_if(&mut self, low: Offset, high: Offset) {
-        let (low, high) = (self.bytes_of(low), self.bytes_of(high));
-        self.code().if_(Empty).local_get(POINTER).i32_const(low).i32_const(high);
-        self.code().call(runtime::CHECK_AGAIN).local_set(POINTER).end();
+    /// A cell off the tape as it is so far may still be on the whole tape.
+    fn check(&mut self, Touch { cell, origin }: Touch, side: Side) {
+        self.is_outside(cell, side);
+        self.code().if_(Empty);
+        self.call(runtime::LENGTHEN_TAPE);
+        self.is_outside(cell, side);
+        self.fault_if(side.cause(), origin);
+        self.code().end();
     }
 
     /// Pushes the pointer as it was. A mark is counted from the start, since the tape may have moved.
@@ -308,18 +315,13 @@ impl<'a> Program<'a> {
                 self.store_at(runtime::at(0), size);
             }
             Inst::Check { low, high } => {
-                self.is_outside(low, Side::Left);
-                self.is_outside(high, Side::Right);
-                self.code().i32_or();
-                self.check_again_if(low, high);
+                self.check(low, Side::Left);
+                self.check(high, Side::Right);
             }
-            Inst::Fence(side) => {
-                self.is_outside(0, side);
-                self.check_again_if(0, 0);
-            }
-            Inst::Trap { test, fault } => {
+            Inst::Fence { side, origin } => self.check(Touch { cell: 0, origin }, side),
+            Inst::Trap { test, cause, origin } => {
                 self.condition(test);
-                self.fault_if(fault);
+                self.fault_if(cause, origin);
             }
         }
     }

@@ -17,16 +17,17 @@ use wasm_encoder::{
 
 use crate::ir::Module;
 use crate::options::Machine;
+use crate::source::Source;
 use constants::Constants;
 use functions::{Definition, Program};
 use tape::{PAGE, Tape};
 
-pub fn binary(module: &Module, machine: Machine) -> Vec<u8> {
-    let constants = Constants::of(module, machine);
+pub fn binary(module: &Module, machine: Machine, source: &Source) -> Vec<u8> {
+    let constants = Constants::of(module, machine, source);
     let tape = Tape::new(module, machine, constants.end());
-    let mut definitions = runtime::definitions(machine, &constants, tape);
+    let mut definitions = runtime::definitions(machine, source, &constants, tape);
     if tape.is_some() {
-        definitions.extend(Program::new(module, machine, &constants).definitions());
+        definitions.extend(Program::new(module, machine, source, &constants).definitions());
     }
 
     let (mut types, mut imports, mut names) = (Types::default(), ImportSection::new(), NameMap::new());

@@ -6,11 +6,12 @@ use wasm_encoder::{Function, InstructionSink, MemArg, MemArgTarget, ValType};
 use super::constants::Constants;
 use super::functions::{BIAS, Definition};
 use super::tape::{Extent, PAGE, Tape};
-use crate::error::Fault;
+use crate::error::Cause;
 use crate::options::{Hex, Machine};
 use crate::runtime::contract::{
-    FAILED, FAULTED, FAULTS, INPUT_BUFFER, MAPPING, OUTPUT_BUFFER, READING, WRITING,
+    FAILED, FAULTED, INPUT_BUFFER, MAPPING, OUTPUT_BUFFER, READING, WRITING, complaint, pointer_to,
 };
+use crate::source::Source;
 
 /// Each with its numbers of parameters and results. Functions are numbered from these on.
 pub const IMPORTS: [(&str, usize, usize); 4] =
@@ -27,7 +28,7 @@ pub const WRITE_TEXT: u32 = 8;
 pub const READ_BYTE: u32 = 9;
 pub const FAULT: u32 = 10;
 pub const LENGTHEN_TAPE: u32 = 11;
-pub const CHECK_AGAIN: u32 = 12;
+const COMPLAIN_OF_NUMBER: u32 = 12;
 pub const START: u32 = 13;
 pub const FIRST_OF_PROGRAM: u32 = 14;
 
@@ -76,24 +77,21 @@ fn cannot(action: &str) -> String {
     format!("error: cannot {action}: ")
 }
 
-pub fn complaint(fault: Fault) -> String {
-    format!("error: {fault}\n")
-}
-
 fn digits(machine: Machine) -> &'static str {
     machine.hex.unwrap_or(Hex::Lower).digits()
 }
 
-pub fn texts(machine: Machine) -> Vec<String> {
-    let mut texts = vec![digits(machine).to_owned(), OTHER_REASON.to_owned()];
+pub fn texts(machine: Machine, source: &Source) -> Vec<String> {
+    let mut texts = vec![digits(machine).to_owned(), OTHER_REASON.to_owned(), pointer_to(source)];
     texts.extend([WRITING, READING, MAPPING].map(cannot));
-    texts.extend(FAULTS.map(complaint));
+    texts.extend(Cause::RAISED.map(complaint));
     texts.extend(REASONS.map(|(_, reason)| reason.to_owned()));
     texts
 }
 
 struct Runtime<'a> {
     machine: Machine,
+    source: &'a Source,
     constants: &'a Constants,
     /// `None` if it is too large, and the module only says so.
     tape: Option<Tape>,
@@ -102,7 +100,12 @@ struct Runtime<'a> {
 type Writer<'a> = fn(&Runtime<'a>, &mut InstructionSink);
 
 /// In the order of their numbers.
-pub fn definitions<'a>(machine: Machine, constants: &'a Constants, tape: Option<Tape>) -> Vec<Definition> {
+pub fn definitions<'a>(
+    machine: Machine,
+    source: &'a Source,
+    constants: &'a Constants,
+    tape: Option<Tape>,
+) -> Vec<Definition> {
     let functions: [(&str, usize, usize, Writer<'a>); 10] = [
         ("write_all", 3, 1, Runtime::write_all),
         ("fail", 3, 0, Runtime::fail),
@@ -110,16 +113,16 @@ pub fn definitions<'a>(machine: Machine, constants: &'a Constants, tape: Option<
         ("write_byte", 1, 0, Runtime::write_byte),
         ("write_text", 3, 0, Runtime::write_text),
         ("read_byte", 0, 1, Runtime::read_byte),
-        ("fault", 2, 0, Runtime::fault),
+        ("fault", 4, 0, Runtime::fault),
         ("lengthen_tape", 1, 1, Runtime::lengthen_tape),
-        ("check_again", 3, 1, Runtime::check_again),
+        ("complain_of_number", 2, 0, Runtime::complain_of_number),
         ("_start", 0, 0, Runtime::start),
     ];
     let mut definitions = Vec::new();
     for (name, parameters, results, write) in functions {
         // Each has one local after its parameters.
         let mut body = Function::new([(1, ValType::I32)]);
-        write(&Runtime { machine, constants, tape }, &mut body.instructions());
+        write(&Runtime { machine, source, constants, tape }, &mut body.instructions());
         body.instructions().end();
         definitions.push(Definition { name: name.to_owned(), parameters, results, body });
     }
@@ -273,10 +276,38 @@ impl Runtime<'_> {
         code.global_get(INPUT_NEXT).i32_const(1).i32_add().global_set(INPUT_NEXT);
     }
 
-    /// `(message, length)`
+    /// `(message, length, line, column)`
     fn fault(&self, code: &mut InstructionSink) {
-        code.call(FLUSH).i32_const(2).local_get(0).local_get(1).call(WRITE_ALL).drop();
+        let (message, length, line, column) = (0, 1, 2, 3);
+        code.call(FLUSH)
+            .i32_const(2)
+            .local_get(message)
+            .local_get(length)
+            .call(WRITE_ALL)
+            .drop()
+            .i32_const(2);
+        self.text(code, &pointer_to(self.source));
+        code.call(WRITE_ALL).drop();
+        code.local_get(line).i32_const(b':'.into()).call(COMPLAIN_OF_NUMBER);
+        code.local_get(column).i32_const(b'\n'.into()).call(COMPLAIN_OF_NUMBER);
         code.i32_const(FAULTED).call(PROC_EXIT).unreachable();
+    }
+
+    /// `(number, ending)`: the digits and one more character, made from the last to the first in the empty buffer.
+    fn complain_of_number(&self, code: &mut InstructionSink) {
+        let (number, ending, first) = (0, 1, 2);
+        let last = OUTPUT as i32 + 10;
+        code.i32_const(last).local_tee(first).local_get(ending).i32_store8(at(0));
+        code.loop_(Empty).local_get(first).i32_const(1).i32_sub().local_tee(first);
+        code.local_get(number).i32_const(10).i32_rem_u().i32_const(b'0'.into()).i32_add().i32_store8(at(0));
+        code.local_get(number).i32_const(10).i32_div_u().local_tee(number).br_if(0).end();
+        code.i32_const(2)
+            .local_get(first)
+            .i32_const(last + 1)
+            .local_get(first)
+            .i32_sub()
+            .call(WRITE_ALL)
+            .drop();
     }
 
     fn fail_for_memory(&self, code: &mut InstructionSink) {
@@ -312,16 +343,6 @@ impl Runtime<'_> {
             code.end();
         }
         code.local_get(pointer);
-    }
-
-    /// `(pointer, low, high) -> pointer`: faults if either distance, in bytes, leads off even the whole tape.
-    fn check_again(&self, code: &mut InstructionSink) {
-        let (pointer, low, high) = (0, 1, 2);
-        code.local_get(pointer).call(LENGTHEN_TAPE).local_tee(pointer);
-        code.local_get(low).i32_add().global_get(TAPE_FIRST).i32_lt_u();
-        code.local_get(pointer).local_get(high).i32_add().global_get(TAPE_END).i32_ge_u().i32_or().if_(Empty);
-        self.text(code, &complaint(Fault::OutsideTape));
-        code.call(FAULT).end().local_get(pointer);
     }
 
     fn start(&self, code: &mut InstructionSink) {

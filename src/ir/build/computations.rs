@@ -2,7 +2,7 @@
 
 use super::{Sequence, Structure};
 use crate::bf::{Computation, Formula, Outcomes, Quantity, Table};
-use crate::error::Fault;
+use crate::error::Cause;
 use crate::ir::{Assignments, BinaryOp, Expr, Exprs, Inst};
 
 impl Sequence<'_, '_> {
@@ -48,7 +48,7 @@ impl Sequence<'_, '_> {
         let index = self.operand(index);
         let last = self.exprs.constant(u64::from(table.last_index).min(self.exprs.bits.mask()));
         let beyond = self.exprs.binary(BinaryOp::Less, last, index);
-        self.trap(beyond, Fault::OutsideTape);
+        self.trap(beyond, Cause::PastRightEnd);
         (Table { first: self.offset + table.first, ..table }, index)
     }
 

@@ -8,9 +8,9 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::{Assignments, BinaryOp, Body, Expr, Exprs, Inst, Jump, Offset, Statement};
+use super::{Assignments, BinaryOp, Body, Expr, Exprs, Inst, Jump, Offset, Statement, Touch};
 use crate::bf::{Argument, Extended, Landmark, Op};
-use crate::error::Fault;
+use crate::error::Cause;
 use crate::options::Extent;
 use regions::last_loop;
 pub use regions::{Limits, Regions};
@@ -34,12 +34,17 @@ struct Sequence<'s, 'a> {
     offset: Offset,
     additions: SmallVec<[(Offset, u64); 4]>,
     /// The cells touched since the last flush.
-    touched: Option<(Offset, Offset)>,
+    touched: Option<(Touch, Touch)>,
+    /// Where in the source the command in hand is.
+    origin: u32,
+    /// This is in no loop, so checks are kept apart and a fault names its very command.
+    runs_once: bool,
 }
 
 impl<'s, 'a> Sequence<'s, 'a> {
     fn new(regions: &'s mut Regions<'a>, exprs: &'s mut Exprs, offset: Offset) -> Self {
-        Self { regions, exprs, insts: Vec::new(), offset, additions: SmallVec::new(), touched: None }
+        let (insts, additions) = Default::default();
+        Self { regions, exprs, insts, offset, additions, touched: None, origin: 0, runs_once: false }
     }
 
     /// Builds `range`, and moves so that the source's pointer ends at the offset where it began.
@@ -59,6 +64,7 @@ impl<'s, 'a> Sequence<'s, 'a> {
                 landmarks = later;
             }
             let op = code.commands[next].op;
+            self.origin = code.place_of(code.commands[next].origin);
             next += 1;
             match op {
                 Op::Add(amount) => self.add(amount as u64),
@@ -91,6 +97,7 @@ impl<'s, 'a> Sequence<'s, 'a> {
             }
         }
         if is_tested {
+            self.origin = code.place_of(code.commands[range.end].origin);
             self.touch();
         }
         self.rebase(start);
@@ -124,8 +131,21 @@ impl<'s, 'a> Sequence<'s, 'a> {
     }
 
     fn touch(&mut self) {
-        let (low, high) = self.touched.unwrap_or((self.offset, self.offset));
-        self.touched = Some((low.min(self.offset), high.max(self.offset)));
+        if !matches!(self.regions.machine.extent, Extent::Exact(_)) {
+            return;
+        }
+        let touch = Touch { cell: self.offset, origin: self.origin };
+        if self.runs_once && self.touched.is_some_and(|(low, _)| low.cell != touch.cell) {
+            self.check();
+        }
+        let (low, high) = self.touched.unwrap_or((touch, touch));
+        self.touched = Some((low.leftmost(touch), high.rightmost(touch)));
+    }
+
+    fn check(&mut self) {
+        if let Some((low, high)) = self.touched.take() {
+            self.insts.push(Inst::Check { low, high });
+        }
     }
 
     fn current(&mut self) -> Expr {
@@ -165,9 +185,7 @@ impl<'s, 'a> Sequence<'s, 'a> {
     }
 
     fn flush(&mut self) {
-        if let (Some((low, high)), Extent::Exact(_)) = (self.touched.take(), self.regions.machine.extent) {
-            self.insts.push(Inst::Check { low, high });
-        }
+        self.check();
         let mut assignments = Assignments::default();
         for (cell, amount) in self.additions.drain(..) {
             if amount & self.exprs.bits.mask() != 0 {
@@ -207,6 +225,8 @@ impl<'s, 'a> Sequence<'s, 'a> {
         let start = self.offset;
         self.rebase(0);
         self.insts.push(Inst::Call(self.regions.len()));
+        let code = self.regions.code;
+        self.origin = code.place_of(code.commands[range.end].origin);
         self.regions.ranges.push(range);
         self.touch();
         self.rebase(start);
@@ -238,7 +258,7 @@ impl<'s, 'a> Sequence<'s, 'a> {
             Extended::Multiply => self.exprs.multiply(old, argument),
             Extended::Divide => {
                 let test = self.exprs.is_zero(argument);
-                self.trap(test, Fault::DivisionByZero);
+                self.trap(test, Cause::DivisionByZero);
                 self.exprs.binary(BinaryOp::Divide, old, argument)
             }
             _ => argument,
@@ -246,9 +266,9 @@ impl<'s, 'a> Sequence<'s, 'a> {
         self.push(Inst::Assign(Assignments::one(self.offset, value)));
     }
 
-    fn trap(&mut self, test: Expr, fault: Fault) {
+    fn trap(&mut self, test: Expr, cause: Cause) {
         if test != Expr::ZERO {
-            self.push(Inst::Trap { test, fault });
+            self.push(Inst::Trap { test, cause, origin: self.origin });
         }
     }
 }

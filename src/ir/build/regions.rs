@@ -63,7 +63,7 @@ impl<'a> Regions<'a> {
 
     pub fn build(&mut self, region: usize, exprs: &mut Exprs) -> Vec<Inst> {
         let range = self.ranges[region].clone();
-        Sequence::new(self, exprs, 0).block(range, 0, false)
+        Sequence { runs_once: region == 0, ..Sequence::new(self, exprs, 0) }.block(range, 0, false)
     }
 }
 

@@ -12,12 +12,12 @@ use super::perf_map::Stretch;
 use super::registers::{Registers, cells_to_pin};
 use super::scans::LongScan;
 use super::sweeps::LongTrail;
+use crate::error::Cause;
 use crate::ir::schedule::{Operand, Schedule, Temp};
 use crate::ir::{self, Body, Expr, Inst, Module, Offset};
 use crate::native::context;
 use crate::native::tiers::{LAST_REQUEST, LoopId, Tiers};
 use crate::options::Machine;
-use crate::runtime::contract::FAULTS;
 
 const SMALL_BODY: usize = 16;
 const SMALL_NEST: usize = 40;
@@ -39,6 +39,11 @@ pub enum Cold<'a> {
     DivisionByZero {
         start: DynamicLabel,
         done: DynamicLabel,
+    },
+    Fault {
+        start: DynamicLabel,
+        cause: Cause,
+        origin: u32,
     },
     Poll {
         start: DynamicLabel,
@@ -68,8 +73,6 @@ pub struct Generator<'a> {
     pub functions: usize,
     tiers: Option<&'a mut Tiers>,
     enclosing: Option<LoopId>,
-    /// Where each of the contract's faults is raised.
-    pub faults: [DynamicLabel; FAULTS.len()],
     stretches: Vec<Stretch>,
 }
 
@@ -86,7 +89,7 @@ pub fn assemble(
     tiers: Option<&mut Tiers>,
 ) -> Assembled {
     let mut ops = Ops::new(0);
-    let (body, faults) = (ops.new_dynamic_label(), FAULTS.map(|_| ops.new_dynamic_label()));
+    let body = ops.new_dynamic_label();
     asm!(ops; =>body);
     let mut generator = Generator {
         code: Assembler { ops, bits: machine.bits },
@@ -103,7 +106,6 @@ pub fn assemble(
         functions,
         tiers,
         enclosing: None,
-        faults,
         stretches: vec![(0, None)],
     };
     generator.block(&unit.functions[0].insts);
@@ -176,7 +178,7 @@ impl<'a> Generator<'a> {
             Inst::Loop { test, ref body } => self.looped(inst, test, body),
             Inst::If { test, ref body } => self.conditional(test, body),
             // The guard pages stand in for these.
-            Inst::Fence(_) | Inst::Statement(_) => {}
+            Inst::Fence { .. } | Inst::Statement(_) => {}
             _ => {
                 self.effect(inst);
                 self.flags_of = None;
@@ -297,6 +299,10 @@ impl<'a> Generator<'a> {
                 Cold::DivisionByZero { start, done } => {
                     asm!(self.code.ops; =>start; mov rdx, rax; xor eax, eax; jmp =>done)
                 }
+                Cold::Fault { start, cause, origin } => {
+                    asm!(self.code.ops; =>start; mov ecx, cause as i32; mov edx, origin as i32);
+                    self.call_host(context::fault as _);
+                }
                 Cold::Poll { start, resume, after, id, pins } => {
                     let ready = self.label();
                     asm!(self.code.ops; =>start; cmp rax, LAST_REQUEST as i32; ja =>ready; mov ecx, id as i32);
@@ -319,10 +325,6 @@ impl<'a> Generator<'a> {
                     );
                 }
             }
-        }
-        for (number, label) in self.faults.into_iter().enumerate() {
-            asm!(self.code.ops; =>label; mov ecx, number as i32);
-            self.call_host(context::fault as _);
         }
     }
 }

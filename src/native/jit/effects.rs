@@ -3,17 +3,16 @@
 
 use std::mem::offset_of;
 
-use dynasmrt::{DynasmApi, DynasmLabelApi};
+use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi};
 
 use super::Session;
 use super::assembler::{POINTER, RAX, RCX, RDX, Reg, asm};
 use super::control::{Cold, Generator};
-use crate::error::Fault;
+use crate::error::Cause;
 use crate::ir::schedule::Operand;
 use crate::ir::{Expr, Inst, Jump, Offset};
 use crate::native::context::{self, Context};
 use crate::options::Eof;
-use crate::runtime::contract::number_of;
 
 impl<'a> Generator<'a> {
     pub(super) fn effect(&mut self, inst: &'a Inst) {
@@ -48,18 +47,16 @@ impl<'a> Generator<'a> {
                 self.registers.forget(|cell| cell >= table.first);
             }
             Inst::Check { low, high } => {
-                let outside_tape = self.faults[number_of(Fault::OutsideTape)];
-                let (low, high) = (self.code.bytes(low), self.code.bytes(high));
-                asm!(self.code.ops
-                    ; lea rax, [rbx + low]
-                    ; cmp rax, [r15 + offset_of!(Context, first) as i32]
-                    ; jb =>outside_tape
-                    ; lea rax, [rbx + high]
-                    ; cmp rax, [r15 + offset_of!(Context, end) as i32]
-                    ; jae =>outside_tape
-                );
+                let exits = [
+                    self.fault(Cause::PastLeftEnd, low.origin),
+                    self.fault(Cause::PastRightEnd, high.origin),
+                ];
+                self.leave_if_outside(low.cell, high.cell, exits);
             }
-            Inst::Trap { test, fault } => self.branch(test, true, self.faults[number_of(fault)]),
+            Inst::Trap { test, cause, origin } => {
+                let exit = self.fault(cause, origin);
+                self.branch(test, true, exit);
+            }
             Inst::Let(local, value) => {
                 let reg = self.value_in_register(value);
                 self.store_local(local, reg);
@@ -77,6 +74,25 @@ impl<'a> Generator<'a> {
                 self.registers.forget(|_| true);
             }
         }
+    }
+
+    /// Where to jump to raise it.
+    fn fault(&mut self, cause: Cause, origin: u32) -> DynamicLabel {
+        let start = self.label();
+        self.cold.push(Cold::Fault { start, cause, origin });
+        start
+    }
+
+    fn leave_if_outside(&mut self, low: Offset, high: Offset, [to_left, to_right]: [DynamicLabel; 2]) {
+        let (low, high) = (self.code.bytes(low), self.code.bytes(high));
+        asm!(self.code.ops
+            ; lea rax, [rbx + low]
+            ; cmp rax, [r15 + offset_of!(Context, first) as i32]
+            ; jb =>to_left
+            ; lea rax, [rbx + high]
+            ; cmp rax, [r15 + offset_of!(Context, end) as i32]
+            ; jae =>to_right
+        );
     }
 
     /// The instructions that leave the pointer somewhere unknown.

@@ -30,13 +30,15 @@ use super::context::attempt;
 use super::guard::{self, Escape};
 use super::tiers::Tiers;
 use super::{Context, Tape};
-use crate::error::Error;
+use crate::error::{Cause, Error, Halt};
 use crate::ir;
 use crate::opt::OnDemand;
 use crate::options::Machine;
+use crate::runtime::contract::STOP;
 use crate::runtime::{Io, Streams};
 use control::Assembled;
 pub use perf_map::PerfMap;
+use perf_map::Stretch;
 
 /// Machine code keeps this in `r15`. It starts with the context, so it can be passed as one.
 #[repr(C)]
@@ -55,8 +57,15 @@ struct Session<'a, 'p> {
     machine: Machine,
     tiers: Option<&'p mut Tiers>,
     perf_map: Option<PerfMap<'p>>,
-    /// Code points at the texts and tables of its IR.
-    units: Vec<(Mmap, Arc<ir::Module>)>,
+    units: Vec<Unit>,
+}
+
+/// One function's machine code.
+struct Unit {
+    code: Mmap,
+    stretches: Vec<Stretch>,
+    /// The code points at its texts and tables.
+    _module: Arc<ir::Module>,
 }
 
 pub fn run<'p>(
@@ -65,7 +74,7 @@ pub fn run<'p>(
     tiers: Option<&'p mut Tiers>,
     perf_map: Option<PerfMap<'p>>,
     streams: Streams,
-) -> Result<(), Error> {
+) -> Result<(), Halt> {
     let mut tape = Tape::new(machine, &source.memory)?;
     // The process is about to end, and freeing everything would only delay that.
     let is_last_run = streams.standard;
@@ -120,16 +129,32 @@ impl Session<'_, '_> {
             self.tiers.as_deref_mut(),
         );
         let memory = executable(&code)?;
+        for (_, origin) in &mut stretches {
+            *origin = origin.or(self.source.origin(region));
+        }
         if let Some(map) = &mut self.perf_map {
-            for (_, origin) in &mut stretches {
-                *origin = origin.or(self.source.origin(region));
-            }
             map.add(&memory, &stretches)?;
         }
         self.functions[region] = memory.as_ptr() as usize + entry;
-        self.units.push((memory, unit));
+        self.units.push(Unit { code: memory, stretches, _module: unit });
         Ok(self.functions[region])
     }
+}
+
+/// Called back when the instruction at `instruction` has touched a guard page. The loop that it is in has left the
+/// tape, or else the last loop before it.
+extern "C" fn touched_guard(session: &mut Session, address: usize, instruction: usize) -> i64 {
+    let cause = if address < session.context.origin { Cause::PastLeftEnd } else { Cause::PastRightEnd };
+    let mut origin = None;
+    if let Some(unit) =
+        session.units.iter().find(|unit| unit.code.as_ptr_range().contains(&(instruction as _)))
+    {
+        let reached =
+            unit.stretches.iter().take_while(|it| unit.code.as_ptr() as usize + it.0 <= instruction);
+        origin = reached.filter_map(|stretch| stretch.1).last();
+    }
+    session.context.failure = Some(Halt::Fault(cause, origin));
+    STOP
 }
 
 /// Called back for a function that has not run yet; gives its address.

@@ -7,10 +7,7 @@ use dynasmrt::{DynasmApi, DynasmLabelApi};
 use super::Session;
 use super::assembler::{Ops, asm};
 use super::scans::has_avx2;
-use crate::error::Fault;
-use crate::native::context;
 use crate::runtime::contract::STOP;
-use crate::runtime::contract::number_of;
 
 /// Offsets into `code`.
 pub struct Stubs {
@@ -19,7 +16,7 @@ pub struct Stubs {
     pub enter: usize,
     /// Returns from `enter`, from any depth.
     pub leave: usize,
-    /// Records a fault outside the tape, and leaves.
+    /// Records that the code at `rdx` has touched a guard at `rcx`, and leaves.
     pub escape: usize,
     /// Calls `rax(session, rcx, rdx, last_argument)`, keeping every register but those three. Leaves if told to stop.
     pub call_host: usize,
@@ -47,8 +44,7 @@ pub fn assemble() -> Stubs {
     );
     let escape = ops.offset().0;
     asm!(ops
-        ; mov ecx, number_of(Fault::OutsideTape) as i32
-        ; mov rax, QWORD context::fault as *const () as i64
+        ; mov rax, QWORD super::touched_guard as *const () as i64
         // The fault may have been in LLVM's code, which keeps data below the stack pointer.
         ; mov rsp, [r15 + entry_stack]
     );

@@ -10,14 +10,14 @@ use inkwell::targets::TargetMachine;
 
 use super::functions::{self, Host, Unit};
 use super::{PASSES, failed, new_context, optimize, set_target, target_machine};
-use crate::error::Error;
+use crate::error::{Error, Halt};
 use crate::ir::{Exprs, Function, Module};
 use crate::native::context::{self, Compiled};
 use crate::native::{Context, Tape};
 use crate::options::{Machine, OptLevel};
 use crate::runtime::{Io, Streams};
 
-pub fn run(ir: &Module, machine: Machine, level: OptLevel, streams: Streams) -> Result<(), Error> {
+pub fn run(ir: &Module, machine: Machine, level: OptLevel, streams: Streams) -> Result<(), Halt> {
     let unit = Unit { prefix: "", functions: &ir.functions, exprs: &ir.exprs, machine, origins: None };
     let mut compiler = Compiler::default();
     let code = compiler.compile_unit(&unit, level)?;

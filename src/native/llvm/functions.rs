@@ -18,11 +18,11 @@ use super::failed;
 use crate::backend::names::Names;
 use crate::backend::{Member, function_name};
 use crate::bf::Table;
-use crate::error::{Error, Fault};
+use crate::error::{Cause, Error};
 use crate::ir::schedule::Schedule;
-use crate::ir::{Body, Expr, Exprs, Function, Inst, Jump, Local, Offset, Place, Side};
+use crate::ir::{Body, Expr, Exprs, Function, Inst, Jump, Local, Offset, Place, Side, Touch};
 use crate::options::{Eof, Machine};
-use crate::runtime::contract::{FAULTS, STOP, number_of};
+use crate::runtime::contract::STOP;
 
 pub type Built<T> = Result<T, BuilderError>;
 
@@ -92,8 +92,8 @@ pub struct Generator<'a, 'c> {
     /// Where a debugger finds the pointer.
     pointer_copy: Option<PointerValue<'c>>,
     pub has_statements: bool,
-    /// The blocks that end a run, made when first needed: one for each fault, and for being stopped.
-    exits: [Option<BasicBlock<'c>>; FAULTS.len() + 1],
+    /// The blocks that end a run, made when first needed: one for each fault at each origin, and for being stopped.
+    exits: FxHashMap<Option<(Cause, u32)>, BasicBlock<'c>>,
 }
 
 pub fn define<'c>(
@@ -261,16 +261,15 @@ impl<'a, 'c> Generator<'a, 'c> {
     }
 
     /// Ends the run if `condition` holds, with a fault or because it has been stopped already.
-    fn exit_if(&mut self, condition: IntValue<'c>, fault: Option<Fault>) -> Built<()> {
-        let slot = fault.map_or(FAULTS.len(), number_of);
-        let known = self.exits[slot];
+    fn exit_if(&mut self, condition: IntValue<'c>, fault: Option<(Cause, u32)>) -> Built<()> {
+        let known = self.exits.get(&fault).copied();
         let (exit, onward) = (known.unwrap_or_else(|| self.new_block("exit")), self.new_block("onward"));
         self.weighted_branch(condition, [(exit, 1), (onward, 1 << 20)])?;
         if known.is_none() {
-            self.exits[slot] = Some(exit);
+            self.exits.insert(fault, exit);
             self.builder.position_at_end(exit);
-            if fault.is_some() {
-                self.call_support("fault", &[self.long(slot as i64).into()])?;
+            if let Some((cause, origin)) = fault {
+                self.raise(cause, origin)?;
             }
             self.leave(self.pointer.get_type().const_null())?;
         }
@@ -278,14 +277,30 @@ impl<'a, 'c> Generator<'a, 'c> {
         Ok(())
     }
 
-    fn check(&mut self, cell: Offset, side: Side) -> Built<()> {
+    /// A process prints the line and the column. A host has the source, and a library only a status to give.
+    fn raise(&mut self, cause: Cause, origin: u32) -> Built<()> {
+        let (name, arguments) = match self.unit.origins {
+            Some(origins) if self.host == Host::Process => {
+                let (line, column) = origins.member.source.position_of(origin);
+                (cause.name(), [line as i64, column as i64])
+            }
+            _ => ("fault", [cause as i64, origin.into()]),
+        };
+        self.call_support(name, &arguments.map(|argument| self.long(argument).into())).map(drop)
+    }
+
+    fn is_outside(&mut self, cell: Offset, side: Side) -> Built<IntValue<'c>> {
         let (predicate, bound) = match side {
             Side::Left => (IntPredicate::ULT, Bound::First),
             Side::Right => (IntPredicate::UGE, Bound::End),
         };
         let bound = self.bound(bound)?;
-        let outside = self.builder.build_int_compare(predicate, self.address(cell)?, bound, "")?;
-        self.exit_if(outside, Some(Fault::OutsideTape))
+        self.builder.build_int_compare(predicate, self.address(cell)?, bound, "")
+    }
+
+    fn check(&mut self, Touch { cell, origin }: Touch, side: Side) -> Built<()> {
+        let is_outside = self.is_outside(cell, side)?;
+        self.exit_if(is_outside, Some((side.cause(), origin)))
     }
 
     pub fn value(&mut self, value: Expr) -> Built<IntValue<'c>> {
@@ -357,10 +372,10 @@ impl<'a, 'c> Generator<'a, 'c> {
                 Inst::Check { low, high } => {
                     self.check(low, Side::Left).and_then(|()| self.check(high, Side::Right))?
                 }
-                Inst::Fence(side) => self.check(0, side)?,
-                Inst::Trap { test, fault } => {
+                Inst::Fence { side, origin } => self.check(Touch { cell: 0, origin }, side)?,
+                Inst::Trap { test, cause, origin } => {
                     let test = self.value(test)?;
-                    self.exit_if(self.is_nonzero(test)?, Some(fault))?;
+                    self.exit_if(self.is_nonzero(test)?, Some((cause, origin)))?;
                 }
                 Inst::Call(part) => {
                     self.pointer = self

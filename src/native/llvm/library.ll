@@ -55,7 +55,7 @@ ended:
 }
 
 ;@ fault: stop
-define internal i64 @bfx.fault(ptr %context, i64 %number) cold {
+define internal i64 @bfx.fault(ptr %context, i64 %cause, i64 %origin) cold {
   %stop = call i64 @bfx.stop(ptr %context, i32 $FAULTED)
   ret i64 %stop
 }

@@ -120,17 +120,71 @@ ended:
 }
 
 ;@ fault: flush_output
-@bfx.outside_tape = private constant $OUTSIDE_TAPE
-@bfx.division_by_zero = private constant $DIVISION_BY_ZERO
+@bfx.file = private constant $POINTER_TO_FILE
 declare i64 @strlen(ptr)
 
-define internal i64 @bfx.fault(ptr %context, i64 %number) noreturn noinline cold {
+define internal void @bfx.complain(ptr %text) cold {
+  %length = call i64 @strlen(ptr %text)
+  call i64 @bfx.write(i32 2, ptr %text, i64 %length)
+  ret void
+}
+
+; Writes the number in decimal, and then one more character. The digits are made from the last to the first.
+define internal void @bfx.complain_of_number(i64 %number, i8 %ending) noinline cold {
+entry:
+  %text = alloca [21 x i8]
+  %last = getelementptr i8, ptr %text, i64 20
+  store i8 %ending, ptr %last
+  br label %each
+each:
+  %rest = phi i64 [ %number, %entry ], [ %tens, %each ]
+  %length = phi i64 [ 1, %entry ], [ %longer, %each ]
+  %tens = udiv i64 %rest, 10
+  %ones = urem i64 %rest, 10
+  %narrow = trunc i64 %ones to i8
+  %digit = add i8 %narrow, 48
+  %at = sub i64 20, %length
+  %first = getelementptr i8, ptr %text, i64 %at
+  store i8 %digit, ptr %first
+  %longer = add i64 %length, 1
+  %is_done = icmp eq i64 %tens, 0
+  br i1 %is_done, label %spelled, label %each
+spelled:
+  call i64 @bfx.write(i32 2, ptr %first, i64 %longer)
+  ret void
+}
+
+define internal void @bfx.fault(ptr %cause, i64 %line, i64 %column) noreturn noinline cold {
   call void @bfx.flush_output()
-  %is_division = icmp ne i64 %number, 0
-  %message = select i1 %is_division, ptr @bfx.division_by_zero, ptr @bfx.outside_tape
-  %length = call i64 @strlen(ptr %message)
-  call i64 @bfx.write(i32 2, ptr %message, i64 %length)
+  call void @bfx.complain(ptr %cause)
+  call void @bfx.complain(ptr @bfx.file)
+  call void @bfx.complain_of_number(i64 %line, i8 58)
+  call void @bfx.complain_of_number(i64 %column, i8 10)
   call void @exit(i32 $FAULTED)
+  unreachable
+}
+
+;@ past_left_end: fault
+@bfx.past_left_end.text = private constant $PAST_LEFT_END
+
+define internal i64 @bfx.past_left_end(ptr %context, i64 %line, i64 %column) noreturn noinline cold {
+  call void @bfx.fault(ptr @bfx.past_left_end.text, i64 %line, i64 %column)
+  unreachable
+}
+
+;@ past_right_end: fault
+@bfx.past_right_end.text = private constant $PAST_RIGHT_END
+
+define internal i64 @bfx.past_right_end(ptr %context, i64 %line, i64 %column) noreturn noinline cold {
+  call void @bfx.fault(ptr @bfx.past_right_end.text, i64 %line, i64 %column)
+  unreachable
+}
+
+;@ division_by_zero: fault
+@bfx.division_by_zero.text = private constant $DIVISION_BY_ZERO
+
+define internal i64 @bfx.division_by_zero(ptr %context, i64 %line, i64 %column) noreturn noinline cold {
+  call void @bfx.fault(ptr @bfx.division_by_zero.text, i64 %line, i64 %column)
   unreachable
 }
 

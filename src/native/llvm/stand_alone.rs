@@ -12,13 +12,21 @@ use super::functions::{self, COMMENT, Host, Origins, SUPPORT, Unit};
 use super::{failed, set_target};
 use crate::backend::names::Names;
 use crate::backend::{Executable, Member, function_name, quotation};
-use crate::error::Error;
+use crate::error::{Cause, Error};
 use crate::native::targets::System;
 use crate::runtime::support::Support;
 use crate::runtime::{Geometry, contract};
 
 /// The support functions that a program's own may call.
-const CALLED: [&str; 4] = ["read_byte", "write_byte", "write_text", "fault"];
+fn callable(executable: Executable) -> Vec<&'static str> {
+    let mut names = vec!["read_byte", "write_byte", "write_text"];
+    if executable.is_library() {
+        names.push("fault");
+    } else {
+        names.extend(Cause::RAISED.map(Cause::name));
+    }
+    names
+}
 
 /// For compiling. It has all the support, and the passes drop what is unused.
 pub fn module<'c>(
@@ -27,7 +35,7 @@ pub fn module<'c>(
     target: &TargetMachine,
     system: &System,
 ) -> Result<Module<'c>, Error> {
-    let mut text = support(executable, system, &CALLED);
+    let mut text = support(executable, system, &callable(executable));
     for (prefix, member) in executable.members() {
         let name = function_name(&prefix, 0);
         text += &if Names::new(&member.module).has_local_tables {
@@ -72,7 +80,7 @@ pub fn text(
             text.push('\n');
         }
     }
-    let mut called = CALLED.to_vec();
+    let mut called = callable(executable);
     called.retain(|name| module.get_function(&format!("{SUPPORT}{name}")).is_some());
     Ok(format!("{}\n\n; ---- Its support ----\n{}", text.trim_end(), support(executable, system, &called)))
 }
@@ -119,8 +127,20 @@ fn support(executable: Executable, system: &System, called: &[&'static str]) -> 
     let ahead = support.used.iter().map(|section| section.ahead);
     let pieces = ahead.chain([entry.as_str()]).chain(support.used.iter().map(|section| section.after));
     let text: String = pieces.filter(|piece| !piece.is_empty()).map(|piece| format!("\n{piece}\n")).collect();
-    let quote = |text: &str| format!("[{} x i8] c\"{}\\00\"", text.len() + 1, text.replace('\n', "\\0A"));
-    contract::fill(&text, machine, quote).replace("$ERRNO", system.errno)
+    contract::fill(&text.replace("$ERRNO", system.errno), machine, executable.first().source, quote)
+}
+
+/// A string constant with its type.
+fn quote(text: &str) -> String {
+    let mut spelled = String::new();
+    for byte in text.bytes().chain([0]) {
+        if (b' '..=b'~').contains(&byte) && !b"\"\\".contains(&byte) {
+            spelled.push(byte.into());
+        } else {
+            spelled += &format!("\\{byte:02X}");
+        }
+    }
+    format!("[{} x i8] c\"{spelled}\"", text.len() + 1)
 }
 
 fn entry(executable: Executable, support: &mut Support) -> String {

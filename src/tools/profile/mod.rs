@@ -10,6 +10,7 @@ use std::io::Read;
 use super::terminal::{self, Interrupt, SharedOutput};
 use crate::backend::reference::Processor;
 use crate::bf::{Code, Op, Origin};
+use crate::error::Halt;
 use crate::runtime::Io;
 use crate::session::Visited;
 use crate::source::{Source, excerpt};
@@ -47,7 +48,7 @@ pub fn measure<'a>(
     program: &'a Program,
     input: &mut dyn Read,
     max_steps: Option<u64>,
-) -> Result<(Profile<'a>, Result<(), Error>), Error> {
+) -> Result<(Profile<'a>, Result<(), Halt>), Error> {
     let (code, source) = (program.spelled_out()?, &program.source);
     let mut memory = program.reference_memory()?;
     let (mut processor, interrupt, mut output) =
@@ -81,7 +82,7 @@ pub fn measure<'a>(
         }
         Ok(())
     };
-    let outcome = run();
+    let outcome = run().map_err(|error| processor.explain(error, code));
     let outcome = io.finish(outcome);
     terminal::fresh_line()?;
     profile.attribute(&runs);
