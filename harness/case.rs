@@ -4,7 +4,7 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use bfx::{CellBits, Eof, Language, Source};
+use bfx::{CellBits, Eof, Language, Overflow, Source};
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 use walkdir::WalkDir;
@@ -18,6 +18,7 @@ pub struct Settings {
     pub cell_bits: Option<u32>,
     pub eof: Option<String>,
     pub tape: Option<u64>,
+    pub overflow: Option<String>,
     pub hex: Option<String>,
     pub shrink_thresholds: Option<u16>,
     pub exit: Option<i32>,
@@ -80,6 +81,10 @@ impl Settings {
             ),
             ("eof", settings.eof.as_ref().is_none_or(|name| Eof::from_str(name, false).is_ok())),
             ("tape", settings.tape != Some(0)),
+            (
+                "overflow",
+                settings.overflow.as_ref().is_none_or(|name| Overflow::from_str(name, false).is_ok()),
+            ),
             ("hex", matches!(settings.hex.as_deref(), None | Some("lower" | "upper"))),
             ("exit", matches!(settings.exit, None | Some(0 | 1 | 3))),
         ];
@@ -89,6 +94,11 @@ impl Settings {
             .map_or(Ok(settings), |(key, _)| Err(format!("`{key}` has an invalid value")))
     }
 
+    /// Whether the machine is one that plain Brainfuck cannot express.
+    pub fn is_beyond_brainfuck(&self) -> bool {
+        self.overflow.as_deref() == Some("fault")
+    }
+
     /// The machine's options for `bfx`.
     pub fn arguments(&self) -> Vec<String> {
         let valued = [
@@ -96,6 +106,7 @@ impl Settings {
             ("--cell-bits", self.cell_bits.map(|bits| bits.to_string())),
             ("--eof", self.eof.clone()),
             ("--tape", self.tape.map(|cells| cells.to_string())),
+            ("--overflow", self.overflow.clone()),
             ("--shrink-thresholds", self.shrink_thresholds.map(|size| size.to_string())),
         ];
         let hex =

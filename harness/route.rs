@@ -126,12 +126,16 @@ impl Route {
             Self::ThroughBrainfuck if case.language == Language::Ezfuck && case.exit() == 3 => {
                 Some("a fault in Ezfuck has no defined result as Brainfuck")
             }
+            Self::ThroughBrainfuck if settings.is_beyond_brainfuck() => {
+                Some("Brainfuck cannot express the case's machine")
+            }
             Self::External(template) | Self::ExternalBuilt(template) => {
                 let unsaid = (settings.cell_bits.is_some_and(|bits| bits != 8)
                     && !template.mentions("{bits}"))
                     || (settings.eof.as_ref().is_some_and(|eof| eof != "keep")
                         && !template.mentions("{eof}"))
-                    || settings.hex.is_some();
+                    || settings.hex.is_some()
+                    || settings.is_beyond_brainfuck();
                 let fails =
                     (case.exit() != 0).then_some("errors and faults are each interpreter's own affair");
                 fails.or(unsaid.then_some("the command cannot be told the case's machine"))

@@ -17,27 +17,41 @@ pub enum Fault {
     /// The run took more steps than it was allowed.
     #[error("the step limit was reached")]
     StepLimit,
+    /// A cell would have wrapped, on a machine with [`Overflow::Fault`](crate::Overflow::Fault).
+    #[error("a cell would overflow")]
+    Overflow,
 }
 
-/// A fault as it is told to a person: with the end of the tape that was passed.
+/// A fault as it is told to a person: with the end of the tape, or of a cell's range, that was passed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Cause {
     PastLeftEnd,
     PastRightEnd,
     DivisionByZero,
+    AboveLargest,
+    BelowZero,
     StepLimit,
 }
 
 impl Cause {
     /// Generated code names one by its place here.
-    pub const ALL: [Self; 4] = [Self::PastLeftEnd, Self::PastRightEnd, Self::DivisionByZero, Self::StepLimit];
+    pub const ALL: [Self; 6] = [
+        Self::PastLeftEnd,
+        Self::PastRightEnd,
+        Self::DivisionByZero,
+        Self::AboveLargest,
+        Self::BelowZero,
+        Self::StepLimit,
+    ];
     /// Those that a stand-alone program can raise.
-    pub const RAISED: [Self; 3] = [Self::PastLeftEnd, Self::PastRightEnd, Self::DivisionByZero];
+    pub const RAISED: [Self; 5] =
+        [Self::PastLeftEnd, Self::PastRightEnd, Self::DivisionByZero, Self::AboveLargest, Self::BelowZero];
 
     pub fn fault(self) -> Fault {
         match self {
             Self::PastLeftEnd | Self::PastRightEnd => Fault::OutsideTape,
             Self::DivisionByZero => Fault::DivisionByZero,
+            Self::AboveLargest | Self::BelowZero => Fault::Overflow,
             Self::StepLimit => Fault::StepLimit,
         }
     }
@@ -48,6 +62,8 @@ impl Cause {
             Self::PastLeftEnd => "past_left_end",
             Self::PastRightEnd => "past_right_end",
             Self::DivisionByZero => "division_by_zero",
+            Self::AboveLargest => "above_largest",
+            Self::BelowZero => "below_zero",
             Self::StepLimit => "step_limit",
         }
     }
@@ -58,6 +74,8 @@ impl fmt::Display for Cause {
         let detail = match self {
             Self::PastLeftEnd => ", past its left end",
             Self::PastRightEnd => ", past its right end",
+            Self::AboveLargest => ", above its largest value",
+            Self::BelowZero => ", below zero",
             _ => "",
         };
         write!(f, "{}{detail}", self.fault())

@@ -57,6 +57,6 @@ pub use driver::Batch;
 pub use driver::{Backend, Format, RunOptions, Stats};
 pub use error::{Error, Fault};
 pub use lang::Language;
-pub use options::{CellBits, Eof, Hex, OptLevel, Options};
+pub use options::{CellBits, Eof, Hex, OptLevel, Options, Overflow};
 pub use program::{Program, check, compile};
 pub use source::Source;

@@ -2,7 +2,7 @@
 
 use clap::ValueEnum;
 
-/// The width of a tape cell. Arithmetic wraps at it.
+/// The width of a tape cell.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
 #[non_exhaustive]
 pub enum CellBits {
@@ -57,6 +57,17 @@ pub enum Eof {
     MinusOne,
 }
 
+/// What happens to a cell that would go past its largest value, or below zero.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+#[non_exhaustive]
+pub enum Overflow {
+    /// It wraps around.
+    #[default]
+    Wrap,
+    /// The command is a fault. For Brainfuck, Brainfuck Substitutor and Ezfuck.
+    Fault,
+}
+
 /// Output as two hexadecimal digits and a space for each byte.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -105,6 +116,8 @@ pub struct Options {
     pub eof: Option<Eof>,
     /// Restricts the tape to cells 0 to N-1, checked exactly.
     pub tape: Option<u64>,
+    /// Whether a cell wraps.
+    pub overflow: Overflow,
     /// Writes output in hexadecimal.
     pub hex: Option<Hex>,
     /// How hard the optimizer works.
@@ -181,6 +194,7 @@ pub(crate) struct Machine {
     pub bits: CellBits,
     pub eof: Eof,
     pub extent: Extent,
+    pub overflow: Overflow,
     pub hex: Option<Hex>,
 }
 

@@ -9,9 +9,11 @@ use crate::codegen;
 use crate::diagnostic::{Diagnostics, Problem, Report};
 use crate::error::Error;
 use crate::ir;
-use crate::lang::{Expansion, Language, Request};
+use crate::lang::{Expansion, FrontEnd, Language, Request};
 use crate::opt::{self, Functions};
-use crate::options::{CellBits, Eof, Extent, Machine, OPEN_TAPE_CELLS, OptLevel, Options, Thresholds};
+use crate::options::{
+    CellBits, Eof, Extent, Machine, OPEN_TAPE_CELLS, OptLevel, Options, Overflow, Thresholds,
+};
 use crate::source::{Source, Span};
 
 /// A program without errors, ready to be run or emitted.
@@ -45,9 +47,27 @@ pub fn check(source: Source, language: Language, options: &Options) -> Diagnosti
     };
     match &program.routine {
         Some(routine) => codegen::endless_loops(routine, &program.source, &mut report),
-        None => bf::lint::endless_loops(&program.code, program.machine.bits, &program.source, &mut report),
+        None => bf::lint::run(&program.code, program.machine, &program.source, &mut report),
     }
     report.locate(&program.source)
+}
+
+fn refuse_unfit_machine(
+    options: &Options,
+    front_end: &FrontEnd,
+    routine: Option<&codegen::Routine>,
+    report: &mut Report,
+) {
+    let mut refuse = |message: String, option: &str| {
+        report.add(Problem::error(Span::default(), message, format!("leave out `{option}`")));
+    };
+    if options.cell_bits != CellBits::B8 && (front_end.bytes_only || routine.is_some_and(|it| it.bytes)) {
+        let what = if front_end.bytes_only { front_end.title } else { "a program with `#bytecells`" };
+        refuse(format!("{what} has 8-bit cells, not {}-bit ones", options.cell_bits.count()), "--cell-bits");
+    }
+    if options.overflow == Overflow::Fault && routine.is_some() {
+        refuse(format!("the code of {} relies on cells that wrap", front_end.title), "--overflow");
+    }
 }
 
 impl Machine {
@@ -55,7 +75,13 @@ impl Machine {
         let front_end = language.front_end();
         let cells = options.tape.or(front_end.starts_at_zero.then_some(OPEN_TAPE_CELLS + 1));
         let extent = cells.map_or(Extent::Open, |cells| Extent::Exact(cells.max(1)));
-        Self { bits: options.cell_bits, eof: options.eof.unwrap_or(front_end.eof), extent, hex: options.hex }
+        Self {
+            bits: options.cell_bits,
+            eof: options.eof.unwrap_or(front_end.eof),
+            extent,
+            overflow: options.overflow,
+            hex: options.hex,
+        }
     }
 }
 
@@ -78,13 +104,7 @@ impl Program {
                     Some(routine),
                 ),
             };
-        if options.cell_bits != CellBits::B8
-            && (front_end.bytes_only || routine.as_ref().is_some_and(|it| it.bytes))
-        {
-            let what = if front_end.bytes_only { front_end.title } else { "a program with `#bytecells`" };
-            let message = format!("{what} has 8-bit cells, not {}-bit ones", options.cell_bits.count());
-            report.add(Problem::error(Span::default(), message, "leave out `--cell-bits`"));
-        }
+        refuse_unfit_machine(options, front_end, routine.as_ref(), report);
         let warnings = report.locate(&source);
         if report.failed() {
             return Err(Error::Rejected(warnings));
@@ -154,6 +174,9 @@ impl Program {
 
     /// The eight commands alone, cleaned up unless the level is 0.
     pub(crate) fn plain(&self) -> Result<Code, Error> {
+        if self.machine.overflow == Overflow::Fault {
+            return Err(Error::Unavailable("plain Brainfuck cannot express `--overflow fault`".to_owned()));
+        }
         let front_end = self.language.front_end();
         let mut code = self.spelled_out()?.clone();
         let mut extent = self.machine.extent;

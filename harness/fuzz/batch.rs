@@ -135,7 +135,7 @@ fn run(index: usize, member: &Member, name: &str, folder: &Path) -> Result<(), S
 pub fn verdict(member: &Member, what: &str, end: End, output: Vec<u8>, errors: &str) -> Result<(), String> {
     let is_named =
         |fault: &Fault| errors.starts_with(&format!("error: {fault}")) && errors.contains("\n --> sample:");
-    let fault = [Fault::OutsideTape, Fault::DivisionByZero].into_iter().find(is_named);
+    let fault = [Fault::OutsideTape, Fault::DivisionByZero, Fault::Overflow].into_iter().find(is_named);
     if end != End::Exited(if fault.is_some() { 3 } else { 0 }) {
         return Err(format!("{what} {end}: {}", errors.trim()));
     }

@@ -1,7 +1,7 @@
 //! Brainfuck that is rich in the loops that the optimizer rewrites, and in near misses of them. The
 //! same programs, with stretches given names, serve for Brainfuck Substitutor.
 
-use bfx::{Language, Options};
+use bfx::{Language, Options, Overflow};
 use fastrand::Rng;
 
 use super::pick;
@@ -50,6 +50,12 @@ pub fn generate(random: &mut Rng, language: Language, options: &mut Options) -> 
     if random.u8(..5) == 0 {
         options.tape = Some(random.u64(1..60));
         text = moves(random.i32(0..20));
+    }
+    if options.overflow == Overflow::Fault {
+        // Cells with room on both sides, so that the first fault does not come at once.
+        for offset in -6..8 {
+            text += &at(offset, &"+".repeat(pick(random, &[0, 3, 9, 9, 20, 20, 40, 250])));
+        }
     }
     let mut generator = Generator { random, text };
     for _ in 0..generator.random.u8(1..7) {

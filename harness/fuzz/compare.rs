@@ -2,7 +2,9 @@
 
 use std::io::{self, Write};
 
-use bfx::{Backend, Error, Fault, Format, Language, OptLevel, Options, Program, RunOptions, Source};
+use bfx::{
+    Backend, Error, Fault, Format, Language, OptLevel, Options, Overflow, Program, RunOptions, Source,
+};
 use clap::ValueEnum;
 
 use super::Sample;
@@ -143,7 +145,11 @@ fn compare(
         forced.force_handover = true;
         same("the forced hand-over", expected, &behaviour(&programs[3], &forced, &sample.input)?)?;
     }
-    if reference.is_some() && !(sample.language == Language::Ezfuck && expected.fault.is_some()) {
+    let is_expressible = sample.options.overflow == Overflow::Wrap;
+    if is_expressible
+        && reference.is_some()
+        && !(sample.language == Language::Ezfuck && expected.fault.is_some())
+    {
         same("the emitted Brainfuck", expected, &through_brainfuck(sample, oracle)?)?;
     }
     if number.is_multiple_of(16)

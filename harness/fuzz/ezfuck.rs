@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use bfx::{Eof, Fault, Options};
+use bfx::{Eof, Fault, Options, Overflow};
 use fastrand::Rng;
 
 use super::compare::Behaviour;
@@ -117,15 +117,20 @@ impl Machine<'_> {
             '@' => self.pointer = argument.into(),
             _ => {
                 let old = *self.cell()?;
-                *self.cell()? = match command {
-                    '+' => old.wrapping_add(argument),
-                    '-' => old.wrapping_sub(argument),
-                    '*' => old.wrapping_mul(argument),
-                    '/' => old.checked_div(argument).ok_or(Fault::DivisionByZero)?,
+                let (wide, argument) = (i32::from(old), i32::from(argument));
+                let exact = match command {
+                    '+' => wide + argument,
+                    '-' => wide - argument,
+                    '*' => wide * argument,
+                    '/' => wide.checked_div(argument).ok_or(Fault::DivisionByZero)?,
                     '^' => argument,
-                    ',' => read(&mut self.input, old.into(), self.options) as u8,
-                    _ => old,
+                    ',' => (read(&mut self.input, old.into(), self.options) as u8).into(),
+                    _ => wide,
                 };
+                if self.options.overflow == Overflow::Fault && u8::try_from(exact).is_err() {
+                    return Err(Fault::Overflow);
+                }
+                *self.cell()? = exact as u8;
                 self.output.extend((command == '.').then_some(old));
             }
         }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use bfx::{CellBits, Eof, Hex, Language, Options};
+use bfx::{CellBits, Eof, Hex, Language, Options, Overflow};
 use clap::ValueEnum;
 use fastrand::Rng;
 
@@ -38,6 +38,9 @@ impl Sample {
         if language == Language::Brainfuck && random.u8(..40) == 0 {
             options.hex = Some(pick(random, &[Hex::Lower, Hex::Upper]));
         }
+        if !matches!(language, Language::Fbf | Language::Bfasm) && random.u8(..12) == 0 {
+            options.overflow = Overflow::Fault;
+        }
         let mut input = Vec::new();
         for _ in 0..random.usize(..16) {
             input.push(if random.u8(..4) == 0 { random.u8(..) } else { random.u8(..12) });
@@ -63,6 +66,7 @@ impl Sample {
             cell_bits: Some(self.options.cell_bits.count()).filter(|&bits| bits != 8),
             eof: self.options.eof.map(name_of),
             tape: self.options.tape,
+            overflow: (self.options.overflow != Overflow::Wrap).then(|| name_of(self.options.overflow)),
             hex: self.options.hex.map(|hex| if hex == Hex::Upper { "upper" } else { "lower" }.to_owned()),
             shrink_thresholds: self.options.shrink_thresholds,
             exit: expected.and_then(|expected| expected.fault).map(|_| 3),

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use crate::bf::{Argument, Code, Extended, Op};
 use crate::error::{Cause, Error, Fault, Halt};
-use crate::options::{CellBits, Extent, Machine, OPEN_TAPE_CELLS};
+use crate::options::{CellBits, Extent, Machine, OPEN_TAPE_CELLS, Overflow};
 use crate::runtime::Io;
 
 /// The zero bytes that a [`Processor`] must be given.
@@ -59,6 +59,8 @@ impl<'m> Processor<'m> {
             Fault::OutsideTape if self.pointer < 0 => Cause::PastLeftEnd,
             Fault::OutsideTape => Cause::PastRightEnd,
             Fault::DivisionByZero => Cause::DivisionByZero,
+            Fault::Overflow if matches!(command.op, Op::Add(..0)) => Cause::BelowZero,
+            Fault::Overflow => Cause::AboveLargest,
             Fault::StepLimit => Cause::StepLimit,
         };
         Halt::Fault(cause, Some(code.place_of(command.origin)))
@@ -96,12 +98,22 @@ impl<'m> Processor<'m> {
         Ok(())
     }
 
+    /// Stores the result of arithmetic in the current cell.
+    #[inline]
+    fn store(&mut self, exact: i128) -> Result<(), Fault> {
+        if self.machine.overflow == Overflow::Fault && !(0..=self.machine.bits.mask().into()).contains(&exact)
+        {
+            return Err(Fault::Overflow);
+        }
+        self.set(self.pointer, exact as u64)
+    }
+
     /// Carries out the next command, which is `op`. After a fault it is still the next.
     #[inline(always)]
     pub fn execute(&mut self, op: Op, io: &mut Io) -> Result<(), Error> {
         let here = self.pointer;
         match op {
-            Op::Add(amount) => self.set(here, self.get(here)?.wrapping_add(amount as u64))?,
+            Op::Add(amount) => self.store(i128::from(self.get(here)?) + i128::from(amount))?,
             Op::Move(distance) => self.pointer += i64::from(distance),
             Op::Open(close) if self.get(here)? == 0 => self.next = close as usize,
             Op::Close(open) if self.get(here)? != 0 => self.next = open as usize,
@@ -122,9 +134,9 @@ impl<'m> Processor<'m> {
             Argument::CurrentCell => self.get(here)?,
         };
         match extended {
-            Extended::Add => self.set(here, self.get(here)? + argument)?,
-            Extended::Subtract => self.set(here, self.get(here)?.wrapping_sub(argument))?,
-            Extended::Multiply => self.set(here, self.get(here)? * argument)?,
+            Extended::Add => self.store((self.get(here)? + argument).into())?,
+            Extended::Subtract => self.store(i128::from(self.get(here)?) - i128::from(argument))?,
+            Extended::Multiply => self.store((self.get(here)? * argument).into())?,
             Extended::Divide => {
                 self.set(here, self.get(here)?.checked_div(argument).ok_or(Fault::DivisionByZero)?)?
             }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Argument, Code, Command, Extended, Op};
 use crate::diagnostic::{Problem, Report};
-use crate::options::CellBits;
+use crate::options::{CellBits, Machine, Overflow};
 use crate::source::{Source, Span};
 
 const BUDGET: usize = 1_000_000;
@@ -30,7 +30,14 @@ impl Tape {
     }
 }
 
-pub fn endless_loops(code: &Code, bits: CellBits, source: &Source, report: &mut Report) {
+pub fn run(code: &Code, machine: Machine, source: &Source, report: &mut Report) {
+    // On any other machine a loop may end in a fault.
+    if machine.overflow == Overflow::Wrap {
+        endless_loops(code, machine.bits, source, report);
+    }
+}
+
+fn endless_loops(code: &Code, bits: CellBits, source: &Source, report: &mut Report) {
     let mut tape = Tape { cells: FxHashMap::default(), rest: Some(0), position: 0 };
     let (mut next, mut spent) = (0, 0);
     let mut followed_once = Vec::new();

@@ -9,7 +9,7 @@ use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum, ValueHint};
 use crate::backend::names::objection_to_library;
 use crate::driver::Style;
 use crate::native::toolchain::Artifact;
-use crate::{Backend, CellBits, Eof, Format, Hex, Language, OptLevel, Options};
+use crate::{Backend, CellBits, Eof, Format, Hex, Language, OptLevel, Options, Overflow};
 
 /// One toolchain for Brainfuck, Brainfuck Substitutor, Ezfuck, FBF and BFASM
 #[derive(Parser)]
@@ -126,6 +126,9 @@ pub struct Settings {
     /// Only cells 0 to N-1 exist, checked exactly
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     tape: Option<u64>,
+    /// What a cell does past either end of its range
+    #[arg(long, default_value = "wrap")]
+    overflow: Overflow,
     /// Write each byte as two hexadecimal digits and a space
     #[arg(long)]
     hex: bool,
@@ -151,6 +154,7 @@ impl Settings {
             cell_bits: self.cell_bits,
             eof: self.eof,
             tape: self.tape,
+            overflow: self.overflow,
             hex,
             opt_level: self.level,
             shrink_thresholds: self.shrink_thresholds,

@@ -65,6 +65,8 @@ pub fn fill(template: &str, machine: Machine, source: &Source, quote: impl Fn(&s
         ("$PAST_LEFT_END", quote(&complaint(Cause::PastLeftEnd))),
         ("$PAST_RIGHT_END", quote(&complaint(Cause::PastRightEnd))),
         ("$DIVISION_BY_ZERO", quote(&complaint(Cause::DivisionByZero))),
+        ("$ABOVE_LARGEST", quote(&complaint(Cause::AboveLargest))),
+        ("$BELOW_ZERO", quote(&complaint(Cause::BelowZero))),
         ("$SINGLE_STEPS", vec!["STEP(stride)"; SINGLE_STEPS as usize].join(" ")),
         // Last, since a file's name may look like any of the others.
         ("$POINTER_TO_FILE", quote(&pointer_to(source))),

@@ -63,6 +63,22 @@ fn table() -> Vec<Row> {
         row("p.ez", "^42.>,\n /V", "run </dev/null", 3, "*", "error: division by zero\n --> p.ez:2:2\n"),
         row("p.bfs --tape 2", "f>>+\n+ f", "run 2>&1 | tail -1", 0, " --> p.bfs:2:3\n", ""),
         row("p.fbf --tape 9", "#dim a b\nread a\nread b", "run 2>&1 | tail -1", 0, " --> p.fbf:3:1\n", ""),
+        row(
+            "p.b --overflow fault",
+            ",.\n-",
+            "run </dev/null",
+            3,
+            [0],
+            "error: a cell would overflow, below zero\n --> p.b:2:1\n",
+        ),
+        row(
+            "p.b --overflow fault",
+            "+\n[+]",
+            "run",
+            3,
+            "",
+            "error: a cell would overflow, above its largest value\n --> p.b:2:2\n",
+        ),
         // Failures.
         row("p.b", "+.", "run >/dev/full", 1, "", "error: cannot write the output: No space left"),
         row("p.b --tape 1", "+.>+", "run >/dev/full", 1, "", "error: cannot write the output: No space left"),

@@ -136,6 +136,16 @@ static void division_by_zero(long line, long column);
 //@
 ENDS static void division_by_zero(long line, long column) { fault($DIVISION_BY_ZERO, line, column); }
 
+//@ above_largest: fault
+static void above_largest(long line, long column);
+//@
+ENDS static void above_largest(long line, long column) { fault($ABOVE_LARGEST, line, column); }
+
+//@ below_zero: fault
+static void below_zero(long line, long column);
+//@
+ENDS static void below_zero(long line, long column) { fault($BELOW_ZERO, line, column); }
+
 //@ allocate: fail
 static void *memory;
 

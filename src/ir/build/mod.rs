@@ -2,6 +2,7 @@
 //! optimized. A loop that is nested too deeply, or is put off until it runs, becomes a call.
 
 mod computations;
+mod overflow;
 mod regions;
 
 use std::ops::Range;
@@ -67,7 +68,10 @@ impl<'s, 'a> Sequence<'s, 'a> {
             self.origin = code.place_of(code.commands[next].origin);
             next += 1;
             match op {
-                Op::Add(amount) => self.add(amount as u64),
+                Op::Add(amount) => {
+                    self.guard_run(amount, next > 1 && matches!(code.commands[next - 2].op, Op::Open(_)));
+                    self.add(amount as u64);
+                }
                 Op::Move(distance) => self.travel(distance),
                 Op::Open(close) => {
                     let end = close as usize + 1;
@@ -252,6 +256,7 @@ impl<'s, 'a> Sequence<'s, 'a> {
 
     fn operate(&mut self, extended: Extended, argument: Expr) {
         let old = self.current();
+        self.guard_operation(extended, old, argument);
         let value = match extended {
             Extended::Add => self.exprs.add(old, argument),
             Extended::Subtract => self.exprs.subtract(old, argument),

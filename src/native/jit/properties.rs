@@ -16,8 +16,12 @@ const COUNTER: i32 = CELLS as i32;
 fn run(insts: Vec<Inst>, exprs: Exprs, tape: &[u64]) -> Vec<u64> {
     let (bits, width) = (exprs.bits, exprs.bits.bytes());
     let unit = Module { exprs, functions: vec![Function::new(insts)], memory: Default::default() }.into();
-    let control::Assembled { code, entry, .. } =
-        control::assemble(&unit, Machine { bits, eof: Eof::Keep, extent: Extent::Open, hex: None }, 0, None);
+    let control::Assembled { code, entry, .. } = control::assemble(
+        &unit,
+        Machine { bits, eof: Eof::Keep, extent: Extent::Open, overflow: Default::default(), hex: None },
+        0,
+        None,
+    );
     let stubs = stubs::assemble();
     let (code, stub_code) = (executable(&code).unwrap(), executable(&stubs.code).unwrap());
     let mut bytes: Vec<u8> = tape.iter().flat_map(|value| value.to_le_bytes()[..width].to_vec()).collect();

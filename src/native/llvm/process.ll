@@ -188,6 +188,22 @@ define internal i64 @bfx.division_by_zero(ptr %context, i64 %line, i64 %column) 
   unreachable
 }
 
+;@ above_largest: fault
+@bfx.above_largest.text = private constant $ABOVE_LARGEST
+
+define internal i64 @bfx.above_largest(ptr %context, i64 %line, i64 %column) noreturn noinline cold {
+  call void @bfx.fault(ptr @bfx.above_largest.text, i64 %line, i64 %column)
+  unreachable
+}
+
+;@ below_zero: fault
+@bfx.below_zero.text = private constant $BELOW_ZERO
+
+define internal i64 @bfx.below_zero(ptr %context, i64 %line, i64 %column) noreturn noinline cold {
+  call void @bfx.fault(ptr @bfx.below_zero.text, i64 %line, i64 %column)
+  unreachable
+}
+
 ;@ context
 ; The addresses of the tape's first cell, of its end and of the pointer's start.
 %bfx.context = type { ptr, ptr, ptr }

@@ -1,0 +1,2 @@
+Four times 64 is one too many
+,[->++++<]>.[-]< ,[->++++<]>.

@@ -1,0 +1,2 @@
+Reaches both ends of the range and passes neither
+,.[-].,[->+<]>.
