@@ -18,6 +18,7 @@ pub struct Settings {
     pub cell_bits: Option<u32>,
     pub eof: Option<String>,
     pub tape: Option<u64>,
+    pub ring: Option<u64>,
     pub overflow: Option<String>,
     pub hex: Option<String>,
     pub shrink_thresholds: Option<u16>,
@@ -81,6 +82,7 @@ impl Settings {
             ),
             ("eof", settings.eof.as_ref().is_none_or(|name| Eof::from_str(name, false).is_ok())),
             ("tape", settings.tape != Some(0)),
+            ("ring", settings.ring.is_none_or(|cells| cells > 0 && settings.tape.is_none())),
             (
                 "overflow",
                 settings.overflow.as_ref().is_none_or(|name| Overflow::from_str(name, false).is_ok()),
@@ -96,7 +98,7 @@ impl Settings {
 
     /// Whether the machine is one that plain Brainfuck cannot express.
     pub fn is_beyond_brainfuck(&self) -> bool {
-        self.overflow.as_deref() == Some("fault")
+        self.ring.is_some() || self.overflow.as_deref() == Some("fault")
     }
 
     /// The machine's options for `bfx`.
@@ -106,6 +108,7 @@ impl Settings {
             ("--cell-bits", self.cell_bits.map(|bits| bits.to_string())),
             ("--eof", self.eof.clone()),
             ("--tape", self.tape.map(|cells| cells.to_string())),
+            ("--ring", self.ring.map(|cells| cells.to_string())),
             ("--overflow", self.overflow.clone()),
             ("--shrink-thresholds", self.shrink_thresholds.map(|size| size.to_string())),
         ];

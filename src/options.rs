@@ -116,6 +116,8 @@ pub struct Options {
     pub eof: Option<Eof>,
     /// Restricts the tape to cells 0 to N-1, checked exactly.
     pub tape: Option<u64>,
+    /// Makes the tape N cells in a circle. It does not go with [`Options::tape`].
+    pub ring: Option<u64>,
     /// Whether a cell wraps.
     pub overflow: Overflow,
     /// Writes output in hexadecimal.
@@ -186,6 +188,8 @@ pub(crate) enum Extent {
     Open,
     /// Cells 0 to N-1.
     Exact(u64),
+    /// Cells 0 to N-1, with the last next to the first.
+    Ring(u64),
 }
 
 /// The options with the language's defaults filled in: all that a backend knows besides the IR.

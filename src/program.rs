@@ -65,6 +65,9 @@ fn refuse_unfit_machine(
         let what = if front_end.bytes_only { front_end.title } else { "a program with `#bytecells`" };
         refuse(format!("{what} has 8-bit cells, not {}-bit ones", options.cell_bits.count()), "--cell-bits");
     }
+    if options.ring.is_some() && options.tape.is_some() {
+        refuse("a tape cannot both have ends and be a ring".to_owned(), "--tape");
+    }
     if options.overflow == Overflow::Fault && routine.is_some() {
         refuse(format!("the code of {} relies on cells that wrap", front_end.title), "--overflow");
     }
@@ -74,7 +77,11 @@ impl Machine {
     fn new(language: Language, options: &Options) -> Self {
         let front_end = language.front_end();
         let cells = options.tape.or(front_end.starts_at_zero.then_some(OPEN_TAPE_CELLS + 1));
-        let extent = cells.map_or(Extent::Open, |cells| Extent::Exact(cells.max(1)));
+        let extent = match (options.ring, cells) {
+            (Some(cells), _) => Extent::Ring(cells.max(1)),
+            (None, Some(cells)) => Extent::Exact(cells.max(1)),
+            (None, None) => Extent::Open,
+        };
         Self {
             bits: options.cell_bits,
             eof: options.eof.unwrap_or(front_end.eof),
@@ -139,7 +146,7 @@ impl Program {
         Code { commands: bf::cleanup::shorten(&code.commands, extent, bytes), ..code }
     }
 
-    /// Where a tape of exact size faults, and what a crossing bracket does, depend on the very commands.
+    /// Where a tape of exact size faults, which cells of a ring coincide, and what a crossing bracket does, depend on the very commands.
     /// Every backend and level is then given the same ones.
     fn keeps_to_the_letter(&self) -> bool {
         self.machine.extent != Extent::Open || self.routine.as_ref().is_some_and(|it| it.has_crossing_bracket)
@@ -174,8 +181,11 @@ impl Program {
 
     /// The eight commands alone, cleaned up unless the level is 0.
     pub(crate) fn plain(&self) -> Result<Code, Error> {
-        if self.machine.overflow == Overflow::Fault {
-            return Err(Error::Unavailable("plain Brainfuck cannot express `--overflow fault`".to_owned()));
+        let refuse = |option| Err(Error::Unavailable(format!("plain Brainfuck cannot express `{option}`")));
+        match self.machine {
+            Machine { overflow: Overflow::Fault, .. } => return refuse("--overflow fault"),
+            Machine { extent: Extent::Ring(_), .. } => return refuse("--ring"),
+            _ => {}
         }
         let front_end = self.language.front_end();
         let mut code = self.spelled_out()?.clone();

@@ -50,6 +50,9 @@ pub fn generate(random: &mut Rng, language: Language, options: &mut Options) -> 
     if random.u8(..5) == 0 {
         options.tape = Some(random.u64(1..60));
         text = moves(random.i32(0..20));
+    } else if random.u8(..7) == 0 {
+        let limit = pick(random, &[8, 30, 30, 200]);
+        options.ring = Some(random.u64(1..limit));
     }
     if options.overflow == Overflow::Fault {
         // Cells with room on both sides, so that the first fault does not come at once.

@@ -121,8 +121,8 @@ fn compare(
     match (&reference, &expected) {
         (Some(reference), Some(evaluated)) => same("reference", evaluated, reference)?,
         (Some(_), None) => expected.clone_from(&reference),
-        // Marked computations are quick however many steps they stand for, but an exact tape has none.
-        (None, _) if sample.options.tape.is_some() => *expected = None,
+        // Marked computations are quick however many steps they stand for, but an exact tape or a ring has none.
+        (None, _) if sample.options.tape.or(sample.options.ring).is_some() => *expected = None,
         (None, _) => {}
     }
     let Some(expected) = expected else { return Ok(programs) };
@@ -145,7 +145,7 @@ fn compare(
         forced.force_handover = true;
         same("the forced hand-over", expected, &behaviour(&programs[3], &forced, &sample.input)?)?;
     }
-    let is_expressible = sample.options.overflow == Overflow::Wrap;
+    let is_expressible = sample.options.overflow == Overflow::Wrap && sample.options.ring.is_none();
     if is_expressible
         && reference.is_some()
         && !(sample.language == Language::Ezfuck && expected.fault.is_some())

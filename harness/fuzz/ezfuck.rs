@@ -24,6 +24,7 @@ enum Node {
 
 pub fn generate(random: &mut Rng, options: &mut Options, input: &[u8]) -> (String, Option<Behaviour>) {
     options.tape = (random.u8(..6) == 0).then(|| random.u64(1..40));
+    options.ring = (options.tape.is_none() && random.u8(..5) == 0).then(|| random.u64(1..40));
     let mut nodes = vec![Node::Command('>', Argument::Number(random.u8(..16)))];
     nodes.extend(sequence(random, 0));
     nodes.push(Node::Command('+', Argument::Omitted));
@@ -83,6 +84,9 @@ struct Machine<'a> {
 
 impl Machine<'_> {
     fn cell(&mut self) -> Result<&mut u8, Fault> {
+        if let Some(cells) = self.options.ring {
+            self.pointer = self.pointer.rem_euclid(cells as i64);
+        }
         let exists =
             u64::try_from(self.pointer).is_ok_and(|cell| self.options.tape.is_none_or(|cells| cell < cells));
         if exists { Ok(self.cells.entry(self.pointer).or_default()) } else { Err(Fault::OutsideTape) }

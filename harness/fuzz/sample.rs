@@ -66,6 +66,7 @@ impl Sample {
             cell_bits: Some(self.options.cell_bits.count()).filter(|&bits| bits != 8),
             eof: self.options.eof.map(name_of),
             tape: self.options.tape,
+            ring: self.options.ring,
             overflow: (self.options.overflow != Overflow::Wrap).then(|| name_of(self.options.overflow)),
             hex: self.options.hex.map(|hex| if hex == Hex::Upper { "upper" } else { "lower" }.to_owned()),
             shrink_thresholds: self.options.shrink_thresholds,

@@ -26,7 +26,7 @@ pub fn generate(
     };
     let [first_size, last_size] = shape.table_sizes;
     if random.u8(..10) == 0 && first_size + last_size < 100 {
-        options.tape = Some(2000);
+        *(if random.bool() { &mut options.tape } else { &mut options.ring }) = Some(2000);
     }
     let names: Vec<_> = (0..shape.variables())
         .map(|variable| format!("{}{variable}", if is_fbf { "v" } else { "%" }))

@@ -22,7 +22,8 @@ const MACROS: &str = "EOF NULL UNALIGNED WIN32 WIN64 WINNT WINVER assert errno i
 /// What the generated functions refer to. `p`, `cell` and the numbered names give way to the source's instead.
 const GENERATED: &str = "COLD PART above_largest below_zero choose_cell clear_cells copy_bytes division_by_zero io \
     keep_to_tape never_end past_left_end past_right_end quotient_or_zero read_byte remainder_or_all shift_cells \
-    skip_zeros smaller_cell sweep_vectors tape_end tape_first vars write_byte write_raised write_text";
+    skip_zeros smaller_cell sweep_vectors tape_end tape_first tape_start turn_ring vars write_byte write_raised \
+    write_text";
 
 /// What the C library defines, of the names that somebody might give a program.
 const LIBRARY: &str = "abort abs access alarm atexit atoi bsearch calloc ceil clock close cos div exit exp fabs floor \

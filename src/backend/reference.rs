@@ -17,7 +17,7 @@ pub fn memory_needed(machine: Machine) -> u64 {
 fn cells_of(machine: Machine) -> Range<i64> {
     match machine.extent {
         Extent::Open => -(OPEN_TAPE_CELLS as i64)..OPEN_TAPE_CELLS as i64 + 1,
-        Extent::Exact(count) => 0..count.min(1 << 56) as i64,
+        Extent::Exact(count) | Extent::Ring(count) => 0..count.min(1 << 56) as i64,
     }
 }
 
@@ -98,6 +98,12 @@ impl<'m> Processor<'m> {
         Ok(())
     }
 
+    #[inline]
+    fn go_to(&mut self, cell: i64) {
+        let wraps = matches!(self.machine.extent, Extent::Ring(_)) && !self.cells.contains(&cell);
+        self.pointer = if wraps { cell.rem_euclid(self.cells.end) } else { cell };
+    }
+
     /// Stores the result of arithmetic in the current cell.
     #[inline]
     fn store(&mut self, exact: i128) -> Result<(), Fault> {
@@ -114,7 +120,7 @@ impl<'m> Processor<'m> {
         let here = self.pointer;
         match op {
             Op::Add(amount) => self.store(i128::from(self.get(here)?) + i128::from(amount))?,
-            Op::Move(distance) => self.pointer += i64::from(distance),
+            Op::Move(distance) => self.go_to(here + i64::from(distance)),
             Op::Open(close) if self.get(here)? == 0 => self.next = close as usize,
             Op::Close(open) if self.get(here)? != 0 => self.next = open as usize,
             Op::Output => io.write(&[self.get(here)? as u8])?,
@@ -141,9 +147,9 @@ impl<'m> Processor<'m> {
                 self.set(here, self.get(here)?.checked_div(argument).ok_or(Fault::DivisionByZero)?)?
             }
             Extended::Set => self.set(here, argument)?,
-            Extended::Left => self.pointer -= argument as i64,
-            Extended::Right => self.pointer += argument as i64,
-            Extended::Jump => self.pointer = argument as i64,
+            Extended::Left => self.go_to(here - argument as i64),
+            Extended::Right => self.go_to(here + argument as i64),
+            Extended::Jump => self.go_to(argument as i64),
         }
         Ok(())
     }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Argument, Code, Command, Extended, Op};
 use crate::diagnostic::{Problem, Report};
-use crate::options::{CellBits, Machine, Overflow};
+use crate::options::{CellBits, Extent, Machine, Overflow};
 use crate::source::{Source, Span};
 
 const BUDGET: usize = 1_000_000;
@@ -31,8 +31,8 @@ impl Tape {
 }
 
 pub fn run(code: &Code, machine: Machine, source: &Source, report: &mut Report) {
-    // On any other machine a loop may end in a fault.
-    if machine.overflow == Overflow::Wrap {
+    // On any other machine a loop may end in a fault, or change its cell from the far side of the ring.
+    if machine.overflow == Overflow::Wrap && !matches!(machine.extent, Extent::Ring(_)) {
         endless_loops(code, machine.bits, source, report);
     }
 }

@@ -126,6 +126,9 @@ pub struct Settings {
     /// Only cells 0 to N-1 exist, checked exactly
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     tape: Option<u64>,
+    /// Cells 0 to N-1 are joined in a circle
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..), conflicts_with = "tape")]
+    ring: Option<u64>,
     /// What a cell does past either end of its range
     #[arg(long, default_value = "wrap")]
     overflow: Overflow,
@@ -154,6 +157,7 @@ impl Settings {
             cell_bits: self.cell_bits,
             eof: self.eof,
             tape: self.tape,
+            ring: self.ring,
             overflow: self.overflow,
             hex,
             opt_level: self.level,
@@ -348,8 +352,10 @@ pub struct Bfs {
     pub file: PathBuf,
 }
 
+const ORIGINAL_BFS_RING: u64 = 65_535;
+
 impl Bfs {
     pub fn options(&self) -> Options {
-        Options { hex: hex(self.hex, self.hex_upper), ..Options::default() }
+        Options { hex: hex(self.hex, self.hex_upper), ring: Some(ORIGINAL_BFS_RING), ..Options::default() }
     }
 }

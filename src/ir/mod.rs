@@ -98,6 +98,12 @@ pub enum Inst {
         side: Side,
         origin: u32,
     },
+    /// On a ring: unless the cells `low..=high` lie in a row in memory, rotates it so that they do. The pointer and
+    /// cell 0 keep to their cells. To the passes it is a jump to nowhere that they know.
+    Turn {
+        low: Offset,
+        high: Offset,
+    },
     /// Faults if `test` is not zero.
     Trap {
         test: Expr,
@@ -206,6 +212,7 @@ impl Inst {
                 | Self::Scan { .. }
                 | Self::Sweep(_)
                 | Self::Return(_)
+                | Self::Turn { .. }
                 | Self::Call(_)
         )
     }

@@ -92,6 +92,7 @@ fn line(inst: &Inst, module: &Module) -> String {
             format!("{} = {}", element(table, index, module), show(value))
         }
         Inst::Check { low, high } => format!("check [{}] to [{}]", low.cell, high.cell),
+        Inst::Turn { low, high } => format!("turn for [{low}] to [{high}]"),
         Inst::Fence { side: Side::Left, .. } => "fence left".to_owned(),
         Inst::Fence { side: Side::Right, .. } => "fence right".to_owned(),
         Inst::Trap { test, cause, .. } => format!("trap {cause:?} if {}", show(test)),

@@ -65,6 +65,7 @@ impl Verifier<'_> {
                 sweep.passes.map_or(Ok(()), |local| self.define(local, Role::Count))
             }
             Inst::Check { low, high } => require(low.cell <= high.cell, "a check has cells"),
+            Inst::Turn { low, high } => require(low <= high, "a turn has cells"),
             Inst::Write { ref text, .. } => require(!text.is_empty(), "a text has bytes"),
             Inst::Let(local, _) => self.define(local, Role::Count),
             Inst::Remember(local) => self.define(local, Role::Mark),
@@ -89,6 +90,7 @@ impl Verifier<'_> {
             | Inst::Sweep(_)
             | Inst::Remember(_)
             | Inst::Check { .. }
+            | Inst::Turn { .. }
             | Inst::Fence { .. } => Err("only a tape has a pointer"),
             _ => Ok(()),
         }

@@ -9,9 +9,11 @@ use std::thread;
 
 use super::Tape;
 use crate::error::{Cause, Error, Halt};
+use crate::ir::Offset;
 use crate::options::Machine;
 use crate::runtime::Io;
 use crate::runtime::contract::STOP;
+use crate::runtime::ring::{self, Positions};
 
 const END_OF_INPUT: i64 = -1;
 
@@ -21,6 +23,7 @@ pub struct Context<'a> {
     pub first: usize,
     pub end: usize,
     pub origin: usize,
+    machine: Machine,
     pub failure: Option<Halt>,
     /// A panic cannot unwind through machine code, so it waits here until that has returned.
     panic: Option<Box<dyn Any + Send>>,
@@ -35,6 +38,7 @@ impl<'a> Context<'a> {
             first: address(geometry.first),
             end: address(geometry.end),
             origin: address(geometry.origin),
+            machine,
             failure: None,
             panic: None,
             io,
@@ -96,6 +100,28 @@ pub extern "C" fn get(context: &mut Context) -> i64 {
 pub extern "C" fn fault(context: &mut Context, cause: usize, origin: u32) -> i64 {
     context.failure = Some(Halt::Fault(Cause::ALL[cause], Some(origin)));
     STOP
+}
+
+/// Turns the ring, and gives the new address of the pointer. `window` has the lowest cell in its lower half, and the
+/// highest in the other.
+///
+/// # Safety
+/// The context's tape must still be mapped, and no reference to it be in use.
+pub unsafe extern "C" fn turn(context: &mut Context, pointer: usize, window: i64) -> i64 {
+    let (first, size) = (context.first as i64, context.machine.bits.bytes());
+    // SAFETY: the caller's promise.
+    let cells =
+        unsafe { std::slice::from_raw_parts_mut(context.first as *mut u8, context.end - context.first) };
+    let [pointer, origin] = [pointer, context.origin].map(|address| (address as i64 - first) / size as i64);
+    let after =
+        ring::turn(cells, size, Positions { pointer, origin }, window as Offset, (window >> 32) as Offset);
+    context.origin = context.first + after.origin as usize * size;
+    first + after.pointer * size as i64
+}
+
+/// What [`turn`] takes.
+pub fn packed_window(low: Offset, high: Offset) -> i64 {
+    i64::from(high) << 32 | i64::from(low as u32)
 }
 
 /// Machine code from LLVM. It takes the pointer and gives it back, or 0 if the run is over.

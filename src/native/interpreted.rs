@@ -44,7 +44,9 @@ fn run_in_tiers(
     while let Some(id) = interpreter.resume(memory, &mut context.io, tiers.flags())? {
         if let Some(code) = tiers.poll(id)? {
             let (base, size) = (memory.as_mut_ptr() as usize, machine.bits.bytes());
+            context.origin = base + interpreter.origin * size;
             let Some(address) = code.run(base + interpreter.pointer * size, context) else { break };
+            interpreter.origin = (context.origin - base) / size;
             interpreter.leave_loop((address - base) / size);
         }
     }

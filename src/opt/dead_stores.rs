@@ -45,6 +45,7 @@ fn block(insts: &mut Vec<Inst>, mut dead: Dead, exprs: &Exprs) -> Dead {
             Inst::Scan { .. }
             | Inst::Sweep(_)
             | Inst::Jump(..)
+            | Inst::Turn { .. }
             | Inst::Call(_)
             | Inst::Return(_)
             | Inst::Statement(_) => dead.clear(),

@@ -20,7 +20,7 @@ pub struct Facts {
 impl Facts {
     pub fn at_start(extent: Extent) -> Self {
         let checked = match extent {
-            Extent::Open => None,
+            Extent::Open | Extent::Ring(_) => None,
             Extent::Exact(cells) => Some((0, cells.min(FAR as u64) as Offset - 1)),
         };
         Self { constants: Vec::new(), written: Some((0, -1)), checked }

@@ -32,6 +32,8 @@ impl Geometry {
             }
             // No machine maps this much, so the attempt fails just as it would for more.
             Extent::Exact(cells) => (0, cells.min(1 << 56)),
+            // Cell 0 starts in the middle, so that a program which keeps near it never turns the ring.
+            Extent::Ring(cells) => (cells.min(1 << 56) / 2, cells.min(1 << 56).div_ceil(2)),
         };
         Self { first, origin: first + left, end: first + left + right, total: 2 * first + left + right }
     }

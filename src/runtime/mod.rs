@@ -3,6 +3,7 @@
 pub mod contract;
 mod geometry;
 mod io;
+pub mod ring;
 pub mod support;
 
 pub use geometry::Geometry;

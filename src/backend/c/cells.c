@@ -180,3 +180,23 @@ static inline size_t shift_cells(cell *to, const cell *from, size_t count, int d
     memmove(to + start, from + start, count * sizeof(cell));
     return count;
 }
+
+//@ rotate
+static void reverse_cells(cell *from, cell *to) {
+    while (from < --to) {
+        cell kept = *from;
+        *from++ = *to;
+        *to = kept;
+    }
+}
+
+/* Rotates the ring so that the cells from p[low] to p[high] are in its middle, and gives the new p. */
+static cell *rotate(cell *p, int low, int high, cell *first, cell *end, cell **start) {
+    ptrdiff_t size = end - first, at = (size - (high - low + 1)) / 2 - low;
+    ptrdiff_t distance = ((at - (p - first)) % size + size) % size;
+    reverse_cells(first, end);
+    reverse_cells(first, first + distance);
+    reverse_cells(first + distance, end);
+    *start = first + (*start - first + distance) % size;
+    return first + at;
+}

@@ -16,6 +16,7 @@ pub enum Needs {
     /// A structure of this type.
     Variables(String),
     Tape(Geometry),
+    Ring(Geometry),
 }
 
 pub fn definition(executable: Executable, starts: &[Start], helpers: &mut Helpers) -> String {
@@ -51,6 +52,10 @@ fn call(Start { function, memory }: &Start, helpers: &mut Helpers) -> String {
         Needs::Tape(Geometry { first, origin, end, total }) => {
             format!("{function}({}({total}u, {first}u, {origin}u, {end}u));", helpers.name("open_tape"))
         }
+        Needs::Ring(Geometry { first, origin, end, total }) => {
+            let (start, open) = (helpers.name("tape_start"), helpers.name("open_tape"));
+            format!("{function}({start} = {open}({total}u, {first}u, {origin}u, {end}u));")
+        }
     }
 }
 
@@ -78,7 +83,8 @@ fn library(Start { function, memory }: &Start, helpers: &mut Helpers) -> Vec<Str
     match memory {
         Needs::Nothing => statements.push(format!("{function}(&io);")),
         Needs::Variables(structure) => with_memory(structure, 1, &[format!("{function}(&io, memory);")]),
-        Needs::Tape(Geometry { first, origin, end, total }) => with_memory(
+        Needs::Tape(Geometry { first, origin, end, total })
+        | Needs::Ring(Geometry { first, origin, end, total }) => with_memory(
             "cell",
             *total,
             &[
@@ -86,7 +92,8 @@ fn library(Start { function, memory }: &Start, helpers: &mut Helpers) -> Vec<Str
                     .to_owned(),
                 format!("io.tape_first = memory + {first}u;"),
                 format!("io.tape_end = memory + {end}u;"),
-                format!("{function}(&io, memory + {origin}u);"),
+                format!("io.tape_start = memory + {origin}u;"),
+                format!("{function}(&io, io.tape_start);"),
             ],
         ),
     }

@@ -12,7 +12,7 @@ use super::variables::{Named, wrapped};
 use crate::backend::names::Names;
 use crate::backend::{Member, function_name};
 use crate::ir::{Function, Module};
-use crate::options::Machine;
+use crate::options::{Extent, Machine};
 use crate::runtime::Geometry;
 
 pub struct Writer<'a> {
@@ -99,7 +99,8 @@ impl<'a> Writer<'a> {
         }
         let (members, mut memory) = (self.shared_members(), Needs::Nothing);
         if self.has_tape() {
-            memory = Needs::Tape(Geometry::new(self.machine, &self.module.memory));
+            let geometry = Geometry::new(self.machine, &self.module.memory);
+            memory = if self.is_ring() { Needs::Ring(geometry) } else { Needs::Tape(geometry) };
         } else if !members.is_empty() {
             lines.extend([Line::default(), Line::new(0, format!("{} {{", self.structure()))]);
             lines.extend(members.into_iter().chain([Line::new(0, "};")]));
@@ -114,6 +115,10 @@ impl<'a> Writer<'a> {
 
     pub fn has_tape(&self) -> bool {
         self.module.memory.tape.is_some()
+    }
+
+    pub fn is_ring(&self) -> bool {
+        matches!(self.machine.extent, Extent::Ring(_))
     }
 
     fn has_vars(&self) -> bool {

@@ -7,7 +7,7 @@ struct io {
     void *context;
     int has_ended; /* Of the input. */
     int status;    /* Once it is not 0, every function returns. */
-    cell *tape_first, *tape_end;
+    cell *tape_first, *tape_end, *tape_start;
 };
 //@
 
@@ -61,4 +61,11 @@ static cell read_byte(struct io *io, cell at_end) {
 
 static void *allocate(uint64_t count, size_t size) {
     return count <= PTRDIFF_MAX / size ? calloc((size_t)count, size) : NULL;
+}
+
+//@ turn_ring: rotate attributes
+static cell *turn_ring(struct io *io, cell *p, int low, int high);
+//@
+SEPARATE static cell *turn_ring(struct io *io, cell *p, int low, int high) {
+    return rotate(p, low, high, io->tape_first, io->tape_end, &io->tape_start);
 }

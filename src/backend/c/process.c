@@ -165,3 +165,14 @@ static cell *open_tape(uint64_t cells, uint64_t first, uint64_t origin, uint64_t
     tape_end = start + end;
     return start + origin;
 }
+
+//@ tape_start
+static cell *tape_start; /* Cell 0, which moves when the ring turns. */
+//@
+
+//@ turn_ring: rotate open_tape tape_start
+static cell *turn_ring(cell *p, int low, int high);
+//@
+SEPARATE static cell *turn_ring(cell *p, int low, int high) {
+    return rotate(p, low, high, tape_first, tape_end, &tape_start);
+}

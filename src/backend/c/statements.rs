@@ -137,8 +137,11 @@ impl Writer<'_> {
 
     /// `tape_first` or `tape_end`.
     pub fn bound(&mut self, side: Side) -> String {
+        self.of_tape(if side == Side::Left { "tape_first" } else { "tape_end" })
+    }
+
+    fn of_tape(&mut self, name: &str) -> String {
         self.has_used_io = true;
-        let name = if side == Side::Left { "tape_first" } else { "tape_end" };
         format!("{}{name}", if self.is_library { "io->" } else { "" })
     }
 
@@ -231,6 +234,9 @@ impl Writer<'_> {
                 let statement = match jump {
                     Jump::Left => format!("p -= {distance};"),
                     Jump::Right => format!("p += {distance};"),
+                    Jump::FromStart if self.is_ring() => {
+                        format!("p = {} + {distance};", self.of_tape("tape_start"))
+                    }
                     Jump::FromStart => format!("p = {} + {distance};", self.bound(Side::Left)),
                 };
                 self.line(statement);
@@ -268,6 +274,12 @@ impl Writer<'_> {
             Inst::Check { low, high } => {
                 self.check(low, Side::Left);
                 self.check(high, Side::Right);
+            }
+            Inst::Turn { low, high } => {
+                let test =
+                    format!("{} || {}", self.is_outside(low, Side::Left), self.is_outside(high, Side::Right));
+                let turned = self.transfer("turn_ring", &format!("p, {low}, {high}"));
+                self.when(&test, &format!("p = {turned};"));
             }
             Inst::Fence { side, origin } => self.check(Touch { cell: 0, origin }, side),
             Inst::Trap { test, cause, origin } => {

@@ -17,8 +17,9 @@ const LIBRARY: &str = include_str!("library.c");
 const PROCESS: &str = include_str!("process.c");
 
 /// What the sections of a library define besides their own names.
-const OTHER_NAMES: [&str; 10] = [
+const OTHER_NAMES: [&str; 11] = [
     "cell",
+    "reverse_cells",
     "zero_bytes",
     "ENDS",
     "SEPARATE",

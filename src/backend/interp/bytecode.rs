@@ -72,6 +72,10 @@ pub enum Opcode {
         low: Touch,
         high: Touch,
     },
+    Turn {
+        low: Offset,
+        high: Offset,
+    },
     Fence(Side, u32),
     Trap(Register, Cause, u32),
     Call(u32),
@@ -262,6 +266,7 @@ impl Compiler<'_> {
                     Opcode::StoreElement(table, index, value)
                 }
                 Inst::Check { low, high } => Opcode::Check { low, high },
+                Inst::Turn { low, high } => Opcode::Turn { low, high },
                 Inst::Statement(_) => continue,
                 Inst::Fence { side, origin } => Opcode::Fence(side, origin),
                 Inst::Trap { test, cause, origin } => Opcode::Trap(self.values([test])[0], cause, origin),

@@ -8,6 +8,7 @@ use crate::bf::Table;
 use crate::error::{Cause, Halt};
 use crate::ir::{Inst, Jump, Module, Offset, Side};
 use crate::options::{CellBits, Machine};
+use crate::runtime::ring::{self, Positions};
 use crate::runtime::{Geometry, Io};
 use bytecode::{Bytecode, Opcode};
 
@@ -44,6 +45,8 @@ pub struct Interpreter<'a> {
     after_loop: usize,
     /// In cells from the start of the memory.
     pub pointer: usize,
+    /// The same for cell 0, which a turn of the ring moves.
+    pub origin: usize,
 }
 
 impl<'a> Interpreter<'a> {
@@ -52,7 +55,18 @@ impl<'a> Interpreter<'a> {
         let geometry = Geometry::new(machine, &module.memory);
         let (registers, pointer) = (bytecode.registers.clone(), geometry.origin as usize);
         let returns = Vec::new();
-        Self { module, machine, geometry, bytecode, registers, returns, next: 0, after_loop: 0, pointer }
+        Self {
+            module,
+            machine,
+            geometry,
+            bytecode,
+            registers,
+            returns,
+            next: 0,
+            after_loop: 0,
+            pointer,
+            origin: pointer,
+        }
     }
 
     /// Runs to the end, or pauses at the top of a loop whose flag is up and gives that loop.
@@ -81,8 +95,7 @@ impl<'a> Interpreter<'a> {
         io: &mut Io,
         flags: &[AtomicUsize],
     ) -> Result<Option<LoopId>, Halt> {
-        let [first, end, origin] =
-            [self.geometry.first, self.geometry.end, self.geometry.origin].map(|at| at as usize);
+        let (first, end) = (self.geometry.first as usize, self.geometry.end as usize);
         let cells: &mut [C] = bytemuck::cast_slice_mut(memory);
         let (codes, registers) = (self.bytecode.codes.as_slice(), self.registers.as_mut_slice());
         let (mut next, mut pointer) = (self.next, self.pointer);
@@ -124,7 +137,7 @@ impl<'a> Interpreter<'a> {
                 Opcode::Move(distance) => pointer = at(distance),
                 Opcode::Jump(Jump::Left, distance) => pointer -= register!(distance) as usize,
                 Opcode::Jump(Jump::Right, distance) => pointer += register!(distance) as usize,
-                Opcode::Jump(Jump::FromStart, cell) => pointer = origin + register!(cell) as usize,
+                Opcode::Jump(Jump::FromStart, cell) => pointer = self.origin + register!(cell) as usize,
                 Opcode::JumpIf { test, nonzero, target } if (register!(test) != 0) == nonzero => {
                     next = target as usize
                 }
@@ -169,6 +182,21 @@ impl<'a> Interpreter<'a> {
                 Opcode::Check { high, .. } if at(high.cell) >= end => {
                     return fault(Cause::PastRightEnd, high.origin);
                 }
+                Opcode::Turn { low, high } if at(low) < first || at(high) >= end => {
+                    let before = Positions {
+                        pointer: pointer as i64 - first as i64,
+                        origin: (self.origin - first) as i64,
+                    };
+                    let after = ring::turn(
+                        bytemuck::cast_slice_mut(&mut cells[first..end]),
+                        size_of::<C>(),
+                        before,
+                        low,
+                        high,
+                    );
+                    [pointer, self.origin] =
+                        [after.pointer, after.origin].map(|at| (first as i64 + at) as usize);
+                }
                 Opcode::Fence(Side::Left, origin) if pointer < first => {
                     return fault(Cause::PastLeftEnd, origin);
                 }
@@ -190,6 +218,7 @@ impl<'a> Interpreter<'a> {
                 Opcode::JumpIf { .. }
                 | Opcode::Enter(..)
                 | Opcode::Check { .. }
+                | Opcode::Turn { .. }
                 | Opcode::Fence(..)
                 | Opcode::Trap(..)
                 | Opcode::Poll(..) => {}

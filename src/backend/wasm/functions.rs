@@ -10,7 +10,7 @@ use crate::bf::Table;
 use crate::error::Cause;
 use crate::ir::schedule::Schedule;
 use crate::ir::{self, Body, Expr, Exprs, Inst, Jump, Local, Module, Offset, Side, Touch};
-use crate::options::{Eof, Machine};
+use crate::options::{Eof, Extent, Machine};
 use crate::runtime::contract;
 use crate::source::Source;
 
@@ -218,6 +218,17 @@ impl<'a> Program<'a> {
         self.code().end();
     }
 
+    fn turn(&mut self, low: Offset, high: Offset) {
+        let Extent::Ring(cells) = self.machine.extent else { unreachable!("only a ring turns") };
+        let middle = self
+            .bytes_of(((cells - 1 - u64::from(high.abs_diff(low))) / 2) as Offset)
+            .wrapping_sub(self.bytes_of(low));
+        self.is_outside(low, Side::Left);
+        self.is_outside(high, Side::Right);
+        self.code().i32_or().if_(Empty).local_get(POINTER).i32_const(middle);
+        self.code().call(runtime::TURN_RING).local_set(POINTER).end();
+    }
+
     /// Pushes the pointer as it was. A mark is counted from the start, since the tape may have moved.
     fn recall(&mut self, mark: Local) {
         let mark = self.locals[&mark];
@@ -318,6 +329,7 @@ impl<'a> Program<'a> {
                 self.check(low, Side::Left);
                 self.check(high, Side::Right);
             }
+            Inst::Turn { low, high } => self.turn(low, high),
             Inst::Fence { side, origin } => self.check(Touch { cell: 0, origin }, side),
             Inst::Trap { test, cause, origin } => {
                 self.condition(test);

@@ -4,6 +4,7 @@
 
 mod constants;
 mod functions;
+mod ring;
 mod runtime;
 mod tape;
 mod values;

@@ -5,6 +5,7 @@ use wasm_encoder::{Function, InstructionSink, MemArg, MemArgTarget, ValType};
 
 use super::constants::Constants;
 use super::functions::{BIAS, Definition};
+use super::ring;
 use super::tape::{Extent, PAGE, Tape};
 use crate::error::Cause;
 use crate::options::{Hex, Machine};
@@ -29,8 +30,10 @@ pub const READ_BYTE: u32 = 9;
 pub const FAULT: u32 = 10;
 pub const LENGTHEN_TAPE: u32 = 11;
 const COMPLAIN_OF_NUMBER: u32 = 12;
-pub const START: u32 = 13;
-pub const FIRST_OF_PROGRAM: u32 = 14;
+pub const REVERSE: u32 = 13;
+pub const TURN_RING: u32 = 14;
+pub const START: u32 = 15;
+pub const FIRST_OF_PROGRAM: u32 = 16;
 
 const OUTPUT_LENGTH: u32 = 0;
 const OUTPUT_LIMIT: u32 = 1;
@@ -106,7 +109,7 @@ pub fn definitions<'a>(
     constants: &'a Constants,
     tape: Option<Tape>,
 ) -> Vec<Definition> {
-    let functions: [(&str, usize, usize, Writer<'a>); 10] = [
+    let functions: [(&str, usize, usize, Writer<'a>); 12] = [
         ("write_all", 3, 1, Runtime::write_all),
         ("fail", 3, 0, Runtime::fail),
         ("flush_output", 0, 0, Runtime::flush),
@@ -116,6 +119,10 @@ pub fn definitions<'a>(
         ("fault", 4, 0, Runtime::fault),
         ("lengthen_tape", 1, 1, Runtime::lengthen_tape),
         ("complain_of_number", 2, 0, Runtime::complain_of_number),
+        ("reverse", 2, 0, |_, code| ring::reverse(code)),
+        ("turn_ring", 2, 1, |runtime, code| {
+            ring::turn(code, runtime.tape.map_or(1, |it| (it.whole.end - it.whole.first).into()))
+        }),
         ("_start", 0, 0, Runtime::start),
     ];
     let mut definitions = Vec::new();

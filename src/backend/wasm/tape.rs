@@ -4,7 +4,7 @@
 //! So a program starts on a short tape, and the check that finds its end moves it to the whole one.
 
 use crate::ir::Module;
-use crate::options::Machine;
+use crate::options::{self, Machine};
 use crate::runtime::Geometry;
 
 pub const PAGE: u64 = 1 << 16;
@@ -47,7 +47,8 @@ impl Tape {
         let origin = whole.origin.min(whole.first + SHORT_SIDE / size);
         let end = origin + (whole.end - whole.origin).min(SHORT_SIDE / size);
         let short = Geometry { first: whole.first, origin, end, total: end + whole.first };
-        let starts_short = module.memory.tape.is_some() && short.total * size <= LARGEST_SHORT;
+        let is_ring = matches!(machine.extent, options::Extent::Ring(_));
+        let starts_short = module.memory.tape.is_some() && !is_ring && short.total * size <= LARGEST_SHORT;
         Some(Self {
             base: base as u32,
             short: extent(if starts_short { short } else { whole })?,

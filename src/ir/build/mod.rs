@@ -4,6 +4,7 @@
 mod computations;
 mod overflow;
 mod regions;
+mod ring;
 
 use std::ops::Range;
 

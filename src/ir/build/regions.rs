@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Sequence;
 use crate::bf::{Code, Command, Landmark, Op};
 use crate::ir::{Exprs, Inst};
-use crate::options::Machine;
+use crate::options::{Extent, Machine};
 
 /// The stretches of BF that are functions: the whole program, then those found while building others.
 pub struct Regions<'a> {
@@ -63,7 +63,12 @@ impl<'a> Regions<'a> {
 
     pub fn build(&mut self, region: usize, exprs: &mut Exprs) -> Vec<Inst> {
         let range = self.ranges[region].clone();
-        Sequence { runs_once: region == 0, ..Sequence::new(self, exprs, 0) }.block(range, 0, false)
+        let insts =
+            Sequence { runs_once: region == 0, ..Sequence::new(self, exprs, 0) }.block(range, 0, false);
+        match self.machine.extent {
+            Extent::Ring(cells) => super::ring::lower(insts, cells, exprs),
+            _ => insts,
+        }
     }
 }
 

@@ -45,6 +45,11 @@ pub enum Cold<'a> {
         cause: Cause,
         origin: u32,
     },
+    Turn {
+        start: DynamicLabel,
+        done: DynamicLabel,
+        window: i64,
+    },
     Poll {
         start: DynamicLabel,
         resume: DynamicLabel,
@@ -302,6 +307,11 @@ impl<'a> Generator<'a> {
                 Cold::Fault { start, cause, origin } => {
                     asm!(self.code.ops; =>start; mov ecx, cause as i32; mov edx, origin as i32);
                     self.call_host(context::fault as _);
+                }
+                Cold::Turn { start, done, window } => {
+                    asm!(self.code.ops; =>start; mov rcx, rbx; mov rdx, QWORD window);
+                    self.call_host(context::turn as _);
+                    asm!(self.code.ops; mov rbx, rax; jmp =>done);
                 }
                 Cold::Poll { start, resume, after, id, pins } => {
                     let ready = self.label();

@@ -53,6 +53,14 @@ impl<'a> Generator<'a> {
                 ];
                 self.leave_if_outside(low.cell, high.cell, exits);
             }
+            // A register stands for a cell, wherever in memory that is, but on a ring a cell has many offsets.
+            Inst::Turn { low, high } => {
+                let [start, done] = [(); 2].map(|()| self.label());
+                self.leave_if_outside(low, high, [start, start]);
+                asm!(self.code.ops; =>done);
+                self.cold.push(Cold::Turn { start, done, window: context::packed_window(low, high) });
+                self.registers.forget(|cell| !(low..=high).contains(&cell));
+            }
             Inst::Trap { test, cause, origin } => {
                 let exit = self.fault(cause, origin);
                 self.branch(test, true, exit);

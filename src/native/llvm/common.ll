@@ -77,3 +77,72 @@ mapped:
   call void @free(ptr %memory)
   ret void
 }
+
+;@ turn_ring
+; Reverses the cells from the first position up to, but not with, the second.
+define internal void @bfx.reverse(ptr %cells, i64 %from, i64 %to) noinline {
+entry:
+  br label %test
+test:
+  %left = phi i64 [ %from, %entry ], [ %next, %swap ]
+  %end = phi i64 [ %to, %entry ], [ %right, %swap ]
+  %right = sub i64 %end, 1
+  %has_pair = icmp slt i64 %left, %right
+  br i1 %has_pair, label %swap, label %finished
+swap:
+  %left_at = getelementptr i$BITS, ptr %cells, i64 %left
+  %right_at = getelementptr i$BITS, ptr %cells, i64 %right
+  %left_value = load i$BITS, ptr %left_at
+  %right_value = load i$BITS, ptr %right_at
+  store i$BITS %right_value, ptr %left_at
+  store i$BITS %left_value, ptr %right_at
+  %next = add i64 %left, 1
+  br label %test
+finished:
+  ret void
+}
+
+; The cells from the second address to the first.
+define internal i64 @bfx.cells_between(ptr %to, ptr %from) alwaysinline {
+  %to_address = ptrtoint ptr %to to i64
+  %from_address = ptrtoint ptr %from to i64
+  %bytes = sub i64 %to_address, %from_address
+  %cells = sdiv i64 %bytes, $CELL_BYTES
+  ret i64 %cells
+}
+
+; Rotates the ring so that the cells from p[low] to p[high] are in its middle, and gives the new address of p.
+define internal i64 @bfx.turn_ring(ptr %context, ptr %p, i64 %low, i64 %high) noinline cold {
+  %bounds = load { ptr, ptr, ptr }, ptr %context
+  %first = extractvalue { ptr, ptr, ptr } %bounds, 0
+  %end = extractvalue { ptr, ptr, ptr } %bounds, 1
+  %origin = extractvalue { ptr, ptr, ptr } %bounds, 2
+  %size = call i64 @bfx.cells_between(ptr %end, ptr %first)
+  %old_at = call i64 @bfx.cells_between(ptr %p, ptr %first)
+  %origin_at = call i64 @bfx.cells_between(ptr %origin, ptr %first)
+  ; The first cell again, by way of p, which is all that the caller's `noalias` lets the tape be reached by.
+  %back = sub i64 0, %old_at
+  %cells = getelementptr i$BITS, ptr %p, i64 %back
+
+  %width = sub i64 %high, %low
+  %last = sub i64 %size, 1
+  %spare = sub i64 %last, %width
+  %half = sdiv i64 %spare, 2
+  %new_at = sub i64 %half, %low
+  %difference = sub i64 %new_at, %old_at
+  %signed = srem i64 %difference, %size
+  %positive = add i64 %signed, %size
+  %distance = urem i64 %positive, %size
+  call void @bfx.reverse(ptr %cells, i64 0, i64 %size)
+  call void @bfx.reverse(ptr %cells, i64 0, i64 %distance)
+  call void @bfx.reverse(ptr %cells, i64 %distance, i64 %size)
+
+  %onward = add i64 %origin_at, %distance
+  %new_origin_at = urem i64 %onward, %size
+  %new_origin = getelementptr i$BITS, ptr %first, i64 %new_origin_at
+  %turned = insertvalue { ptr, ptr, ptr } %bounds, ptr %new_origin, 2
+  store { ptr, ptr, ptr } %turned, ptr %context
+  %new_p = getelementptr i$BITS, ptr %first, i64 %new_at
+  %address = ptrtoint ptr %new_p to i64
+  ret i64 %address
+}

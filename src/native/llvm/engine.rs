@@ -69,10 +69,11 @@ impl Compiler {
 
         let level = if level == OptLevel::O0 { OptimizationLevel::None } else { OptimizationLevel::Default };
         let engine = module.create_jit_execution_engine(level).map_err(failed)?;
-        let callbacks: [(_, *const ()); 4] = [
+        let callbacks: [(_, *const ()); 5] = [
             ("bfx.write_byte", context::put as _),
             ("bfx.write_text", context::write as _),
             ("bfx.read_byte", context::get as _),
+            ("bfx.turn_ring", context::turn as _),
             ("bfx.fault", context::fault as _),
         ];
         for (name, address) in callbacks {

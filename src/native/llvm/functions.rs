@@ -21,7 +21,7 @@ use crate::bf::Table;
 use crate::error::{Cause, Error};
 use crate::ir::schedule::Schedule;
 use crate::ir::{Body, Expr, Exprs, Function, Inst, Jump, Local, Offset, Place, Side, Touch};
-use crate::options::{Eof, Machine};
+use crate::options::{Eof, Extent, Machine};
 use crate::runtime::contract::STOP;
 
 pub type Built<T> = Result<T, BuilderError>;
@@ -78,7 +78,7 @@ pub struct Generator<'a, 'c> {
     pub pointer: PointerValue<'c>,
     pub locals: FxHashMap<Local, BasicValueEnum<'c>>,
     pub function: FunctionValue<'c>,
-    host: Host,
+    pub host: Host,
     parts: &'a [FunctionValue<'c>],
     context: PointerValue<'c>,
     /// Each is loaded once, if it is needed.
@@ -93,7 +93,7 @@ pub struct Generator<'a, 'c> {
     pointer_copy: Option<PointerValue<'c>>,
     pub has_statements: bool,
     /// The blocks that end a run, made when first needed: one for each fault at each origin, and for being stopped.
-    exits: FxHashMap<Option<(Cause, u32)>, BasicBlock<'c>>,
+    pub exits: FxHashMap<Option<(Cause, u32)>, BasicBlock<'c>>,
 }
 
 pub fn define<'c>(
@@ -187,7 +187,7 @@ impl<'a, 'c> Generator<'a, 'c> {
         self.entry.build_unconditional_branch(start).map(drop)
     }
 
-    fn leave(&self, pointer: PointerValue<'c>) -> Built<()> {
+    pub fn leave(&self, pointer: PointerValue<'c>) -> Built<()> {
         let has_result = self.function.get_type().get_return_type().is_some();
         self.builder.build_return(if has_result { Some(&pointer) } else { None }).map(drop)
     }
@@ -199,6 +199,10 @@ impl<'a, 'c> Generator<'a, 'c> {
         let place =
             self.step_with(&self.entry, self.llvm.i64_type(), self.context, self.long(bound as i64))?;
         let name = ["tape_first", "tape_end", "tape_start"][bound as usize];
+        if matches!((bound, self.unit.machine.extent), (Bound::Origin, Extent::Ring(_))) {
+            // Any turn may have moved it.
+            return Ok(self.builder.build_load(self.pointer.get_type(), place, name)?.into_pointer_value());
+        }
         let loaded = self.entry.build_load(self.pointer.get_type(), place, name)?.into_pointer_value();
         Ok(*self.bounds[bound as usize].insert(loaded))
     }
@@ -227,7 +231,7 @@ impl<'a, 'c> Generator<'a, 'c> {
     }
 
     /// Calls a support function, all of which take the context first and answer with a number.
-    fn call_support(&mut self, name: &str, arguments: &[BasicValueEnum<'c>]) -> Built<IntValue<'c>> {
+    pub fn call_support(&mut self, name: &str, arguments: &[BasicValueEnum<'c>]) -> Built<IntValue<'c>> {
         let name = &format!("{SUPPORT}{name}");
         let arguments = [&[self.context.into()], arguments].concat();
         let function = self.module.get_function(name).unwrap_or_else(|| {
@@ -258,49 +262,6 @@ impl<'a, 'c> Generator<'a, 'c> {
             self.llvm.metadata_node(&[self.llvm.metadata_string("branch_weights").into(), first, second]);
         let _ = branch.set_metadata(weights, self.llvm.get_kind_id("prof"));
         Ok(())
-    }
-
-    /// Ends the run if `condition` holds, with a fault or because it has been stopped already.
-    fn exit_if(&mut self, condition: IntValue<'c>, fault: Option<(Cause, u32)>) -> Built<()> {
-        let known = self.exits.get(&fault).copied();
-        let (exit, onward) = (known.unwrap_or_else(|| self.new_block("exit")), self.new_block("onward"));
-        self.weighted_branch(condition, [(exit, 1), (onward, 1 << 20)])?;
-        if known.is_none() {
-            self.exits.insert(fault, exit);
-            self.builder.position_at_end(exit);
-            if let Some((cause, origin)) = fault {
-                self.raise(cause, origin)?;
-            }
-            self.leave(self.pointer.get_type().const_null())?;
-        }
-        self.builder.position_at_end(onward);
-        Ok(())
-    }
-
-    /// A process prints the line and the column. A host has the source, and a library only a status to give.
-    fn raise(&mut self, cause: Cause, origin: u32) -> Built<()> {
-        let (name, arguments) = match self.unit.origins {
-            Some(origins) if self.host == Host::Process => {
-                let (line, column) = origins.member.source.position_of(origin);
-                (cause.name(), [line as i64, column as i64])
-            }
-            _ => ("fault", [cause as i64, origin.into()]),
-        };
-        self.call_support(name, &arguments.map(|argument| self.long(argument).into())).map(drop)
-    }
-
-    fn is_outside(&mut self, cell: Offset, side: Side) -> Built<IntValue<'c>> {
-        let (predicate, bound) = match side {
-            Side::Left => (IntPredicate::ULT, Bound::First),
-            Side::Right => (IntPredicate::UGE, Bound::End),
-        };
-        let bound = self.bound(bound)?;
-        self.builder.build_int_compare(predicate, self.address(cell)?, bound, "")
-    }
-
-    fn check(&mut self, Touch { cell, origin }: Touch, side: Side) -> Built<()> {
-        let is_outside = self.is_outside(cell, side)?;
-        self.exit_if(is_outside, Some((side.cause(), origin)))
     }
 
     pub fn value(&mut self, value: Expr) -> Built<IntValue<'c>> {
@@ -372,6 +333,7 @@ impl<'a, 'c> Generator<'a, 'c> {
                 Inst::Check { low, high } => {
                     self.check(low, Side::Left).and_then(|()| self.check(high, Side::Right))?
                 }
+                Inst::Turn { low, high } => self.turn(low, high)?,
                 Inst::Fence { side, origin } => self.check(Touch { cell: 0, origin }, side)?,
                 Inst::Trap { test, cause, origin } => {
                     let test = self.value(test)?;

@@ -3,6 +3,7 @@
 //! A function is `ptr (ptr pointer, ptr context)`, or `void (ptr context)` if its locals are all that it needs. A
 //! stand-alone module brings its own support code; a hosted one calls back into Rust.
 
+mod checks;
 #[cfg(target_os = "linux")]
 mod constructors;
 mod debug_info;

@@ -19,7 +19,7 @@ use crate::runtime::{Geometry, contract};
 
 /// The support functions that a program's own may call.
 fn callable(executable: Executable) -> Vec<&'static str> {
-    let mut names = vec!["read_byte", "write_byte", "write_text"];
+    let mut names = vec!["read_byte", "write_byte", "write_text", "turn_ring"];
     if executable.is_library() {
         names.push("fault");
     } else {

@@ -1,0 +1,2 @@
+Carries a count round a ring many times and marks each cell that it passes
+,[[->>+<<]>+>-]>.>>.>>.

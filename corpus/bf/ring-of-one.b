@@ -1,0 +1,2 @@
+Every cell is the one
+,>+<<+>>>.[->-<]+.
