@@ -20,6 +20,9 @@ pub enum Fault {
     /// A cell would have wrapped, on a machine with [`Overflow::Fault`](crate::Overflow::Fault).
     #[error("a cell would overflow")]
     Overflow,
+    /// The run took longer than it was allowed.
+    #[error("the time limit was reached")]
+    TimeLimit,
 }
 
 /// A fault as it is told to a person: with the end of the tape, or of a cell's range, that was passed.
@@ -31,17 +34,19 @@ pub(crate) enum Cause {
     AboveLargest,
     BelowZero,
     StepLimit,
+    TimeLimit,
 }
 
 impl Cause {
     /// Generated code names one by its place here.
-    pub const ALL: [Self; 6] = [
+    pub const ALL: [Self; 7] = [
         Self::PastLeftEnd,
         Self::PastRightEnd,
         Self::DivisionByZero,
         Self::AboveLargest,
         Self::BelowZero,
         Self::StepLimit,
+        Self::TimeLimit,
     ];
     /// Those that a stand-alone program can raise.
     pub const RAISED: [Self; 5] =
@@ -52,6 +57,7 @@ impl Cause {
             Self::PastLeftEnd | Self::PastRightEnd => Fault::OutsideTape,
             Self::DivisionByZero => Fault::DivisionByZero,
             Self::AboveLargest | Self::BelowZero => Fault::Overflow,
+            Self::TimeLimit => Fault::TimeLimit,
             Self::StepLimit => Fault::StepLimit,
         }
     }
@@ -64,6 +70,7 @@ impl Cause {
             Self::DivisionByZero => "division_by_zero",
             Self::AboveLargest => "above_largest",
             Self::BelowZero => "below_zero",
+            Self::TimeLimit => "time_limit",
             Self::StepLimit => "step_limit",
         }
     }

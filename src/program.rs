@@ -212,12 +212,16 @@ impl Program {
     }
 
     #[cfg_attr(not(has_jit), allow(dead_code))]
-    pub(crate) fn on_demand(&self) -> Result<opt::OnDemand<'_>, Error> {
-        Ok(opt::OnDemand::new(self.marked()?, self.recipe()))
+    pub(crate) fn on_demand(&self, is_timed: bool) -> Result<opt::OnDemand<'_>, Error> {
+        Ok(opt::OnDemand::new(self.marked()?, opt::Recipe { is_timed, ..self.recipe() }))
     }
 
     pub(crate) fn ir(&self, functions: Functions) -> Result<ir::Module, Error> {
-        Ok(opt::module(self.marked()?, &[], self.recipe(), functions))
+        self.ir_to_run(functions, false)
+    }
+
+    pub(crate) fn ir_to_run(&self, functions: Functions, is_timed: bool) -> Result<ir::Module, Error> {
+        Ok(opt::module(self.marked()?, &[], opt::Recipe { is_timed, ..self.recipe() }, functions))
     }
 
     /// The program as a WebAssembly module: a command for WASI preview 1.
@@ -240,6 +244,6 @@ impl Program {
     }
 
     fn recipe(&self) -> opt::Recipe {
-        opt::Recipe { machine: self.machine, level: self.level, thresholds: self.thresholds }
+        opt::Recipe { machine: self.machine, level: self.level, thresholds: self.thresholds, is_timed: false }
     }
 }

@@ -41,8 +41,11 @@ impl<'m> Processor<'m> {
         let mut steps = 0;
         while let Some(command) = code.commands.get(self.next) {
             steps += command.op.count();
-            let outcome =
-                if steps > max_steps { Err(Fault::StepLimit.into()) } else { self.execute(command.op, io) };
+            let outcome = match command.op {
+                _ if steps > max_steps => Err(Fault::StepLimit.into()),
+                Op::Close(_) if io.is_out_of_time() => Err(Fault::TimeLimit.into()),
+                op => self.execute(op, io),
+            };
             if let Err(error) = outcome {
                 return Err(self.explain(error, code));
             }
@@ -61,6 +64,7 @@ impl<'m> Processor<'m> {
             Fault::DivisionByZero => Cause::DivisionByZero,
             Fault::Overflow if matches!(command.op, Op::Add(..0)) => Cause::BelowZero,
             Fault::Overflow => Cause::AboveLargest,
+            Fault::TimeLimit => Cause::TimeLimit,
             Fault::StepLimit => Cause::StepLimit,
         };
         Halt::Fault(cause, Some(code.place_of(command.origin)))

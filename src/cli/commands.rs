@@ -29,6 +29,7 @@ pub fn run(args: &args::Run) -> Outcome {
         max_steps: args.max_steps,
         force_handover: args.force_handover,
         perf_map: args.perf_map,
+        time_limit: None,
     };
     let program = args.input.compile()?;
     if backend == Backend::C {

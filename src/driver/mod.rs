@@ -7,6 +7,8 @@ mod reading;
 
 use std::fmt;
 use std::io::{Read, Write};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::{Duration, Instant};
 
 use clap::ValueEnum;
 
@@ -50,6 +52,9 @@ pub struct RunOptions {
     pub backend: Backend,
     /// Faults rather than take more steps than this. Needs [`Backend::Reference`].
     pub max_steps: Option<u64>,
+    /// Faults with [`Fault::TimeLimit`](crate::Fault::TimeLimit) once the run has taken this long, on any backend. The
+    /// time includes compiling, but that is not cut short, and neither is a call of the input or the output.
+    pub time_limit: Option<Duration>,
     /// For testing: `auto` and `interp` hand every loop to LLVM at its second pass.
     pub force_handover: bool,
     pub(crate) perf_map: bool,
@@ -105,14 +110,25 @@ impl Program {
         mut input: impl Read,
         mut output: impl Write,
     ) -> Result<Stats, Error> {
-        self.run_on(
-            options,
-            Streams { input: &mut input, output: &mut output, interactive: false, standard: false },
-        )
+        let deadline = options.time_limit.and_then(|limit| Instant::now().checked_add(limit));
+        let flag = AtomicBool::new(false);
+        let streams = Streams { is_out_of_time: &flag, ..Streams::new(&mut input, &mut output) };
+        native::timer::with_alarm(
+            deadline,
+            || flag.store(true, Relaxed),
+            || self.run_on(options, deadline, streams),
+        )?
         .map_err(Halt::into_error)
     }
 
-    pub(crate) fn run_on(&self, options: &RunOptions, streams: Streams) -> Result<Stats, Halt> {
+    /// With a deadline, the streams' flag must be raised when it comes.
+    pub(crate) fn run_on(
+        &self,
+        options: &RunOptions,
+        deadline: Option<Instant>,
+        streams: Streams,
+    ) -> Result<Stats, Halt> {
+        let is_timed = deadline.is_some();
         let (backend, machine) = (options.backend, self.machine);
         if options.max_steps.is_some() && backend != Backend::Reference {
             return Err(Error::Unavailable("only the reference backend counts steps".to_owned()).into());
@@ -145,12 +161,14 @@ impl Program {
                 };
                 let perf_map =
                     options.perf_map.then(|| native::jit::PerfMap::create(&name_loop)).transpose()?;
-                native::jit::run(self.on_demand()?, machine, tiers.as_mut(), perf_map, streams)?
+                native::jit::run(self.on_demand(is_timed)?, machine, tiers.as_mut(), perf_map, streams)?
             }
             #[cfg(not(has_jit))]
             Backend::Jit => return Err(no_jit().into()),
             #[cfg(feature = "llvm")]
-            Backend::Llvm => native::llvm::run(&self.ir(Functions::Split)?, machine, self.level, streams)?,
+            Backend::Llvm => {
+                native::llvm::run(&self.ir_to_run(Functions::Split, is_timed)?, machine, self.level, streams)?
+            }
             #[cfg(not(feature = "llvm"))]
             Backend::Llvm => return Err(no_llvm().into()),
             Backend::C => native::executable::build_and_run(
@@ -162,9 +180,15 @@ impl Program {
                     )
                 },
                 &self.source,
+                deadline,
                 streams,
             )?,
-            _ => native::interpreted::run(self.ir(Functions::Whole)?, machine, tiers.as_mut(), streams)?,
+            _ => native::interpreted::run(
+                self.ir_to_run(Functions::Whole, is_timed)?,
+                machine,
+                tiers.as_mut(),
+                streams,
+            )?,
         }
         stats.handovers = tiers.map_or(0, |tiers| tiers.handovers());
         Ok(stats)

@@ -154,6 +154,7 @@ impl Effects {
             | Inst::Compare { .. }
             | Inst::Check { .. }
             | Inst::Fence { .. }
+            | Inst::Deadline
             | Inst::Statement(_)
             | Inst::Trap { .. } => {}
         }

@@ -110,6 +110,8 @@ pub enum Inst {
         cause: Cause,
         origin: u32,
     },
+    /// Faults if the time is up. Only in code that runs in the process of a host which has set a limit.
+    Deadline,
     /// Runs another function on the same pointer.
     Call(usize),
     /// Does nothing, but no work is merged across it. Only in IR that is to be read or stepped.
@@ -223,7 +225,11 @@ impl Inst {
             Self::Assign(assignments) => assignments.len(),
             Self::Scan { .. } => 4,
             Self::Sweep(sweep) => 4 + sweep.zeros.len() + sweep.work.len(),
-            Self::Remember(_) | Self::Return(_) | Self::Fence { .. } | Self::Statement(_) => 0,
+            Self::Remember(_)
+            | Self::Return(_)
+            | Self::Fence { .. }
+            | Self::Statement(_)
+            | Self::Deadline => 0,
             _ => 1 + self.body().map_or(0, |body| body.effects.size),
         }
     }

@@ -5,6 +5,7 @@
 
 use std::any::Any;
 use std::panic::{self, AssertUnwindSafe};
+use std::sync::atomic::AtomicBool;
 use std::thread;
 
 use super::Tape;
@@ -17,12 +18,13 @@ use crate::runtime::ring::{self, Positions};
 
 const END_OF_INPUT: i64 = -1;
 
-/// The first three fields are read by generated code.
+/// The first four fields are read by generated code.
 #[repr(C)]
 pub struct Context<'a> {
     pub first: usize,
     pub end: usize,
     pub origin: usize,
+    pub is_out_of_time: &'a AtomicBool,
     machine: Machine,
     pub failure: Option<Halt>,
     /// A panic cannot unwind through machine code, so it waits here until that has returned.
@@ -38,6 +40,7 @@ impl<'a> Context<'a> {
             first: address(geometry.first),
             end: address(geometry.end),
             origin: address(geometry.origin),
+            is_out_of_time: io.time_flag(),
             machine,
             failure: None,
             panic: None,

@@ -4,8 +4,10 @@ use std::fs::File;
 use std::io;
 use std::path::Path;
 use std::process::{Command, Stdio};
+use std::time::Instant;
 
 use super::scratch::{Child, Scratch};
+use super::{system, timer};
 use crate::error::{Cause, Error, Halt};
 use crate::runtime::Streams;
 use crate::runtime::contract::{self, FAILED, FAULTED};
@@ -14,6 +16,7 @@ use crate::source::Source;
 pub fn build_and_run(
     build: impl FnOnce(&Path) -> Result<(), Error>,
     source: &Source,
+    deadline: Option<Instant>,
     streams: Streams,
 ) -> Result<(), Halt> {
     let folder = Scratch::new()?;
@@ -31,14 +34,21 @@ pub fn build_and_run(
         Child::spawn(command.stderr(Stdio::piped())).map_err(Error::io("run the compiled program"))?;
     // Removed now, so that nothing is left if the run is interrupted.
     drop(folder);
+    let (process, mut is_late) = (child.process.id(), false);
     if let Some(output) = &mut child.process.stdout {
-        io::copy(output, streams.output)
-            .and_then(|_| streams.output.flush())
-            .map_err(Error::io("write the output"))?;
+        let stop = || {
+            is_late = true;
+            system::terminate(process);
+        };
+        timer::with_alarm(deadline, stop, || {
+            io::copy(output, streams.output).and_then(|_| streams.output.flush())
+        })?
+        .map_err(Error::io("write the output"))?;
     }
     let (status, complaint) = child.finish().map_err(Error::io("run the compiled program"))?;
     match status.code() {
         Some(0) => Ok(()),
+        None if is_late => Err(Halt::Fault(Cause::TimeLimit, None)),
         Some(FAULTED) => Err(fault_in(&complaint, source).unwrap_or_else(|| Error::Tool(complaint).into())),
         Some(FAILED) => Err(Error::Tool(complaint.trim().trim_start_matches("error: ").to_owned()).into()),
         _ => Err(Error::Tool(format!("the compiled program failed ({status})")).into()),

@@ -15,6 +15,7 @@ pub mod system;
 mod tape;
 pub mod targets;
 pub mod tiers;
+pub mod timer;
 pub mod toolchain;
 
 use context::Context;

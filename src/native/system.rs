@@ -28,6 +28,12 @@ pub fn is_ignored(signal: i32) -> bool {
     }
 }
 
+/// Sends a process the signal that asks it to end.
+pub fn terminate(process: u32) {
+    // SAFETY: `kill` takes no pointers.
+    unsafe { libc::kill(process as i32, libc::SIGTERM) };
+}
+
 /// Kills a process and, where the system lists them, those that it has started.
 pub fn kill_with_children(process: u32) {
     let children =

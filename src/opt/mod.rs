@@ -9,6 +9,7 @@ mod chains;
 mod closed_form;
 mod cycles;
 mod dead_stores;
+mod deadlines;
 mod dispatch;
 mod excursions;
 mod facts;
@@ -52,6 +53,8 @@ pub struct Recipe {
     pub machine: Machine,
     pub level: OptLevel,
     pub thresholds: Thresholds,
+    /// The run has a time limit.
+    pub is_timed: bool,
 }
 
 impl Recipe {
@@ -109,7 +112,7 @@ fn optimize(
     callable: usize,
     recipe: Recipe,
 ) {
-    let Recipe { machine, level, thresholds } = recipe;
+    let Recipe { machine, level, thresholds, is_timed } = recipe;
     let verify = |pass: &str, insts: &[Inst], module: &Module| {
         debug_assert_eq!(module.verify(insts, callable), Ok(()), "after {pass}");
     };
@@ -138,6 +141,10 @@ fn optimize(
     if machine.extent == Extent::Open && module.memory.tape.is_some() {
         fences::run(insts, origin.unwrap_or(0), &module.exprs);
         verify("fences", insts, module);
+    }
+    if is_timed {
+        deadlines::run(insts);
+        verify("deadlines", insts, module);
     }
 }
 

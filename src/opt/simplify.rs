@@ -111,6 +111,7 @@ impl Simplifier<'_> {
             | Inst::Let(..)
             | Inst::Compare { .. }
             | Inst::Sweep(_)
+            | Inst::Deadline
             | Inst::Turn { .. }
             | Inst::Fence { .. } => {
                 flow.push(inst, self.exprs);

@@ -11,6 +11,8 @@
 //! - **A failure** to read, write or get memory says `error: cannot ACTION: REASON`, and gives [`FAILED`].
 //!   A closed pipe says nothing, and gives 0. Output was written before any later fault, so a failure
 //!   to deliver it wins.
+//! - **A signal** to hang up, interrupt or terminate writes the waiting output, and then ends the process as it would
+//!   have. A reader that takes nothing is given a second. One that was ignored at the start stays ignored.
 //! - **A scan** tests [`SINGLE_STEPS`] cells one by one, and may then read [`WINDOW_BYTES`] at a time,
 //!   past the cell that it stops at. The tape's margins allow for that.
 
@@ -54,8 +56,6 @@ pub fn fill(template: &str, machine: Machine, source: &Source, quote: impl Fn(&s
         ("$STOP", STOP.to_string()),
         ("$DIGITS", quote(machine.hex.unwrap_or(Hex::Lower).digits())),
         ("$OUTPUT_BUFFER", OUTPUT_BUFFER.to_string()),
-        // The byte that fills the buffer may be three characters of hexadecimal.
-        ("$OUTPUT_ROOM", (OUTPUT_BUFFER + 2).to_string()),
         ("$INPUT_BUFFER", INPUT_BUFFER.to_string()),
         ("$FAILED", FAILED.to_string()),
         ("$FAULTED", FAULTED.to_string()),

@@ -1,6 +1,7 @@
 //! A program's input and output. [`contract`] says how they behave.
 
 use std::io::{self, Read, Write};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::contract;
 use crate::error::Error;
@@ -13,6 +14,15 @@ pub struct Streams<'a> {
     pub interactive: bool,
     /// These are the process's own, so a child process can inherit them.
     pub standard: bool,
+    /// Another thread raises this when the run has had its time.
+    pub is_out_of_time: &'a AtomicBool,
+}
+
+impl<'a> Streams<'a> {
+    pub fn new(input: &'a mut dyn Read, output: &'a mut dyn Write) -> Self {
+        static NEVER: AtomicBool = AtomicBool::new(false);
+        Self { input, output, interactive: false, standard: false, is_out_of_time: &NEVER }
+    }
 }
 
 pub struct Io<'a> {
@@ -102,6 +112,15 @@ impl<'a> Io<'a> {
         self.unread.extend(buffer[..count].iter().rev());
         self.ended = count == 0;
         Ok(())
+    }
+
+    pub fn time_flag(&self) -> &'a AtomicBool {
+        self.streams.is_out_of_time
+    }
+
+    #[inline]
+    pub fn is_out_of_time(&self) -> bool {
+        self.streams.is_out_of_time.load(Relaxed)
     }
 
     /// Flushes what was written before `outcome`.

@@ -92,7 +92,11 @@ pub fn width() -> usize {
 /// Runs a program on the standard streams.
 pub fn run(program: &Program, options: &RunOptions) -> Result<Stats, Halt> {
     let (input, output) = (&mut input()?, &mut output().map_err(Error::io(WRITING))?);
-    program.run_on(options, Streams { interactive: output.is_terminal(), input, output, standard: true })
+    program.run_on(
+        options,
+        None,
+        Streams { interactive: output.is_terminal(), standard: true, ..Streams::new(input, output) },
+    )
 }
 
 /// Standard output, for a program that shares it with a tool.
@@ -126,7 +130,7 @@ impl Read for SharedInput {
 }
 
 pub fn shared_streams<'a>(input: &'a mut dyn Read, output: &'a mut SharedOutput) -> Streams<'a> {
-    Streams { input, output, interactive: io::stdout().is_terminal(), standard: false }
+    Streams { interactive: io::stdout().is_terminal(), ..Streams::new(input, output) }
 }
 
 /// Turns Ctrl-C from the end of the process into a flag.

@@ -30,6 +30,50 @@ fn an_interrupted_read_is_tried_again() {
     }
 }
 
+/// The limit is only what ends these, so its length does not matter.
+#[test]
+fn a_time_limit_stops_every_backend() {
+    let mut wide = Options::default();
+    wide.cell_bits = bfx::CellBits::B64;
+    for (text, language) in [
+        (",.[]", Language::Brainfuck),
+        (",.[>+[>+<--]<]", Language::Brainfuck),
+        ("#dim a\nread a\nprint a\nuneq a 0\nend", Language::Fbf),
+    ] {
+        let program = bfx::compile(Source::new("p", text), language, &wide).unwrap();
+        let forced = cfg!(feature = "llvm").then_some((bfx::Backend::Auto, true));
+        for (backend, is_forced) in backends().map(|backend| (backend, false)).chain(forced) {
+            // A limit may pass before the program has started, so it grows until one has not.
+            let mut output = Vec::new();
+            for milliseconds in [50, 200, 800, 3200, 12_800] {
+                let mut options = RunOptions::default();
+                (options.backend, options.force_handover) = (backend, is_forced);
+                options.time_limit = Some(std::time::Duration::from_millis(milliseconds));
+                let outcome = program.run(&options, &b"k"[..], &mut output);
+                assert!(
+                    matches!(outcome, Err(bfx::Error::Fault(bfx::Fault::TimeLimit))),
+                    "{backend}: {outcome:?}"
+                );
+                if !output.is_empty() {
+                    break;
+                }
+            }
+            assert_eq!(output, b"k", "{backend}");
+        }
+    }
+}
+
+#[test]
+fn a_run_within_its_time_limit_does_not_wait_for_it() {
+    let program = bfx::compile(Source::new("p", ",[.-]"), Language::Brainfuck, &Options::default()).unwrap();
+    for (backend, seconds) in backends().flat_map(|backend| [(backend, 1 << 20), (backend, u64::MAX)]) {
+        let (mut options, mut output) = (RunOptions::default(), Vec::new());
+        (options.backend, options.time_limit) = (backend, Some(std::time::Duration::from_secs(seconds)));
+        program.run(&options, &[2][..], &mut output).unwrap();
+        assert_eq!(output, [2, 1]);
+    }
+}
+
 struct Panicking;
 
 impl Write for Panicking {

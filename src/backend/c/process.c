@@ -17,15 +17,53 @@ ENDS static void fail(const char *message) {
     exit($FAILED);
 }
 
-//@ open_streams: system
+//@ output
+static unsigned char output[$OUTPUT_BUFFER];
+static volatile size_t output_length; /* A signal's handler reads it. */
+static size_t output_limit = $OUTPUT_BUFFER;
+
+//@ catch_signals: system output
+static volatile int is_flushing, last_signal;
+
+#if POSIX && !defined(__wasi__)
+#include <signal.h>
+
+static void end_by_signal(void) {
+    signal(last_signal, SIG_DFL);
+    raise(last_signal);
+}
+
+/* Writes the waiting output before the end. The alarm is for a reader that never takes it. */
+static void on_signal(int number) {
+    last_signal = number;
+    alarm(1);
+    if (is_flushing) return;
+    is_flushing = 1;
+    if (output_length && write(1, output, output_length) < 0) output_length = 0;
+    end_by_signal();
+}
+
+static void catch_signals(void) {
+    static const int numbers[] = {SIGHUP, SIGINT, SIGTERM};
+    for (int at = 0; at < 3; at++) {
+        struct sigaction action;
+        if (sigaction(numbers[at], NULL, &action) != 0 || action.sa_handler == SIG_IGN) continue;
+        action.sa_handler = on_signal;
+        action.sa_flags = SA_RESTART;
+        sigaction(numbers[at], &action, NULL);
+    }
+    signal(SIGPIPE, SIG_IGN);
+}
+#else
+static void end_by_signal(void) {}
+static void catch_signals(void) {}
+#endif
+
+//@ open_streams: catch_signals
 #if defined(_WIN32)
 #include <fcntl.h>
 #include <io.h>
-#elif POSIX && !defined(__wasi__)
-#include <signal.h>
 #endif
-
-static size_t output_limit = $OUTPUT_BUFFER;
 
 static void open_streams(void) {
 #if defined(_WIN32)
@@ -34,19 +72,17 @@ static void open_streams(void) {
 #elif POSIX
     if (isatty(1)) output_limit = 1;
 #endif
-#ifdef SIGPIPE
-    signal(SIGPIPE, SIG_IGN);
-#endif
+    catch_signals();
 }
 
 //@ flush_output: open_streams fail
-static unsigned char output[$OUTPUT_ROOM];
-static size_t output_length;
-
 static void flush_output(void) {
-    size_t length = output_length;
+    is_flushing = 1;
+    int is_written = fwrite(output, 1, output_length, stdout) == output_length && fflush(stdout) == 0;
     output_length = 0;
-    if (fwrite(output, 1, length, stdout) == length && fflush(stdout) == 0) return;
+    is_flushing = 0;
+    if (last_signal) end_by_signal();
+    if (is_written) return;
     /* A closed pipe ends the program quietly. Windows calls it ERROR_NO_DATA or ERROR_PIPE_NOT_CONNECTED. */
 #ifdef _WIN32
     if (_doserrno == 232 || _doserrno == 233) _Exit(0);
@@ -57,23 +93,27 @@ static void flush_output(void) {
     fail($CANNOT_WRITE);
 }
 
-//@ write_byte: flush_output
-static void write_byte(cell value);
-//@
-SEPARATE static void write_byte(cell value) {
-    output[output_length++] = (unsigned char)value;
-    if (output_length >= output_limit) flush_output();
+//@ put: flush_output
+static void put(unsigned char byte) {
+    size_t length = output_length;
+    *(volatile unsigned char *)&output[length] = byte; /* Before it is counted. */
+    output_length = ++length;
+    if (length >= output_limit) flush_output();
 }
 
-//@ write_byte_in_hex: flush_output
+//@ write_byte: put
+static void write_byte(cell value);
+//@
+SEPARATE static void write_byte(cell value) { put((unsigned char)value); }
+
+//@ write_byte_in_hex: put
 static void write_byte(cell value);
 //@
 SEPARATE static void write_byte(cell value) {
     static const unsigned char digits[] = $DIGITS;
-    output[output_length++] = digits[value >> 4 & 15];
-    output[output_length++] = digits[value & 15];
-    output[output_length++] = ' ';
-    if (output_length >= output_limit) flush_output();
+    put(digits[value >> 4 & 15]);
+    put(digits[value & 15]);
+    put(' ');
 }
 
 //@ write_text: write_byte

@@ -281,6 +281,7 @@ impl Writer<'_> {
                 let turned = self.transfer("turn_ring", &format!("p, {low}, {high}"));
                 self.when(&test, &format!("p = {turned};"));
             }
+            Inst::Deadline => unreachable!("a process is stopped from outside"),
             Inst::Fence { side, origin } => self.check(Touch { cell: 0, origin }, side),
             Inst::Trap { test, cause, origin } => {
                 let test = self.condition(test);

@@ -78,6 +78,7 @@ pub enum Opcode {
     },
     Fence(Side, u32),
     Trap(Register, Cause, u32),
+    Deadline,
     Call(u32),
     Return,
     /// The top of a loop that may be handed over, and the place after that loop.
@@ -267,6 +268,7 @@ impl Compiler<'_> {
                 }
                 Inst::Check { low, high } => Opcode::Check { low, high },
                 Inst::Turn { low, high } => Opcode::Turn { low, high },
+                Inst::Deadline => Opcode::Deadline,
                 Inst::Statement(_) => continue,
                 Inst::Fence { side, origin } => Opcode::Fence(side, origin),
                 Inst::Trap { test, cause, origin } => Opcode::Trap(self.values([test])[0], cause, origin),

@@ -204,6 +204,7 @@ impl<'a> Interpreter<'a> {
                     return fault(Cause::PastRightEnd, origin);
                 }
                 Opcode::Trap(test, cause, origin) if register!(test) != 0 => return fault(cause, origin),
+                Opcode::Deadline if io.is_out_of_time() => return Err(Halt::Fault(Cause::TimeLimit, None)),
                 Opcode::Call(function) => {
                     self.returns.push(std::mem::replace(&mut next, self.bytecode.entries[function as usize]))
                 }
@@ -220,6 +221,7 @@ impl<'a> Interpreter<'a> {
                 | Opcode::Check { .. }
                 | Opcode::Turn { .. }
                 | Opcode::Fence(..)
+                | Opcode::Deadline
                 | Opcode::Trap(..)
                 | Opcode::Poll(..) => {}
             }

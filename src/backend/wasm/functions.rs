@@ -330,6 +330,7 @@ impl<'a> Program<'a> {
                 self.check(high, Side::Right);
             }
             Inst::Turn { low, high } => self.turn(low, high),
+            Inst::Deadline => unreachable!("a module is stopped by its engine"),
             Inst::Fence { side, origin } => self.check(Touch { cell: 0, origin }, side),
             Inst::Trap { test, cause, origin } => {
                 self.condition(test);

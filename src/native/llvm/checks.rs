@@ -52,6 +52,18 @@ impl<'c> Generator<'_, 'c> {
         self.exit_if(is_outside, Some((side.cause(), origin)))
     }
 
+    pub fn look_at_time(&mut self) -> Built<()> {
+        let flag = self.bound(Bound::TimeFlag)?;
+        let value = self.builder.build_load(self.llvm.i8_type(), flag, "")?.into_int_value();
+        // Another thread writes it, so the load must stay in the loop.
+        if let Some(load) = value.as_instruction() {
+            let _ = load.set_volatile(true);
+        }
+        let is_up =
+            self.builder.build_int_compare(IntPredicate::NE, value, value.get_type().const_zero(), "")?;
+        self.exit_if(is_up, Some((Cause::TimeLimit, 0)))
+    }
+
     pub fn turn(&mut self, low: Offset, high: Offset) -> Built<()> {
         let (to_left, to_right) = (self.is_outside(low, Side::Left)?, self.is_outside(high, Side::Right)?);
         let (before, turn, onward) =

@@ -65,6 +65,8 @@ pub enum Bound {
     First,
     End,
     Origin,
+    /// Of the flag that says that the time is up; only a host in this process has one.
+    TimeFlag,
 }
 
 pub struct Generator<'a, 'c> {
@@ -82,7 +84,7 @@ pub struct Generator<'a, 'c> {
     parts: &'a [FunctionValue<'c>],
     context: PointerValue<'c>,
     /// Each is loaded once, if it is needed.
-    bounds: [Option<PointerValue<'c>>; 3],
+    bounds: [Option<PointerValue<'c>>; 4],
     pub slots: RefCell<FxHashMap<Place, PointerValue<'c>>>,
     pub values_named: Cell<usize>,
     /// The pointer is known to be at the cell that the symbols are counted from.
@@ -198,7 +200,7 @@ impl<'a, 'c> Generator<'a, 'c> {
         }
         let place =
             self.step_with(&self.entry, self.llvm.i64_type(), self.context, self.long(bound as i64))?;
-        let name = ["tape_first", "tape_end", "tape_start"][bound as usize];
+        let name = ["tape_first", "tape_end", "tape_start", "time_flag"][bound as usize];
         if matches!((bound, self.unit.machine.extent), (Bound::Origin, Extent::Ring(_))) {
             // Any turn may have moved it.
             return Ok(self.builder.build_load(self.pointer.get_type(), place, name)?.into_pointer_value());
@@ -334,6 +336,7 @@ impl<'a, 'c> Generator<'a, 'c> {
                     self.check(low, Side::Left).and_then(|()| self.check(high, Side::Right))?
                 }
                 Inst::Turn { low, high } => self.turn(low, high)?,
+                Inst::Deadline => self.look_at_time()?,
                 Inst::Fence { side, origin } => self.check(Touch { cell: 0, origin }, side)?,
                 Inst::Trap { test, cause, origin } => {
                     let test = self.value(test)?;

@@ -21,15 +21,20 @@ define internal void @bfx.open_streams() {
   ret void
 }
 
-;@ flush_output: open_streams write last_error fail
-@bfx.output = internal global [$OUTPUT_ROOM x i8] zeroinitializer
+;@ output
+; A signal's handler shares these, so their loads and stores are volatile.
+@bfx.output = internal global [$OUTPUT_BUFFER x i8] zeroinitializer
 @bfx.output_length = internal global i64 0
+@bfx.is_flushing = internal global i32 0
+
+;@ flush_output: output open_streams write last_error fail
 @bfx.cannot_write = private constant $CANNOT_WRITE
 
 define internal void @bfx.flush_output() noinline {
 entry:
-  %length = load i64, ptr @bfx.output_length
-  store i64 0, ptr @bfx.output_length
+  store volatile i32 1, ptr @bfx.is_flushing
+  %length = load volatile i64, ptr @bfx.output_length
+  store volatile i64 0, ptr @bfx.output_length
   br label %test
 test:
   %done = phi i64 [ 0, %entry ], [ %more_done, %wrote ], [ %done, %failed ]
@@ -49,12 +54,15 @@ failed:
   ; EINTR and EPIPE.
   switch i32 %code, label %fatal [ i32 4, label %test  i32 32, label %closed ]
 closed:
+  call void @bfx.yield_to_signal()
   call void @exit(i32 0)
   unreachable
 fatal:
   call void @bfx.fail(ptr @bfx.cannot_write)
   unreachable
 finished:
+  store volatile i32 0, ptr @bfx.is_flushing
+  call void @bfx.yield_to_signal()
   ret void
 }
 
@@ -62,9 +70,9 @@ finished:
 define internal i64 @bfx.put(ptr %context, i8 %byte) alwaysinline {
   %length = load i64, ptr @bfx.output_length
   %place = getelementptr i8, ptr @bfx.output, i64 %length
-  store i8 %byte, ptr %place
+  store volatile i8 %byte, ptr %place
   %longer = add i64 %length, 1
-  store i64 %longer, ptr @bfx.output_length
+  store volatile i64 %longer, ptr @bfx.output_length
   %limit = load i64, ptr @bfx.output_limit
   %is_full = icmp uge i64 %longer, %limit
   br i1 %is_full, label %full, label %finished

@@ -36,7 +36,13 @@ define internal i64 @bfx.write(i32 %stream, ptr %bytes, i64 %length) alwaysinlin
   ret i64 %count
 }
 
-;@ prepare_streams
+;@ signals
+; Windows ends a process without any.
+define internal void @bfx.yield_to_signal() alwaysinline {
+  ret void
+}
+
+;@ prepare_streams: signals
 declare i32 @_isatty(i32)
 declare i32 @_setmode(i32, i32)
 
