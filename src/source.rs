@@ -128,7 +128,7 @@ impl Source {
     }
 }
 
-fn script_line_length(text: &[u8]) -> usize {
+pub(crate) fn script_line_length(text: &[u8]) -> usize {
     if !text.starts_with(b"#!/") && !text.starts_with(b"#! /") {
         return 0;
     }

@@ -127,7 +127,7 @@ impl<'m> Processor<'m> {
             Op::Move(distance) => self.go_to(here + i64::from(distance)),
             Op::Open(close) if self.get(here)? == 0 => self.next = close as usize,
             Op::Close(open) if self.get(here)? != 0 => self.next = open as usize,
-            Op::Output => io.write(&[self.get(here)? as u8])?,
+            Op::Output => io.write(self.get(here)? as u8)?,
             Op::Input => self.set(here, self.machine.after_read(self.get(here)?, io.read()?))?,
             Op::Extended(extended, argument) => self.extended(extended, argument)?,
             Op::Open(_) | Op::Close(_) | Op::Breakpoint | Op::Remark(_) => {}

@@ -2,6 +2,7 @@
 
 use std::ffi::OsString;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::builder::PossibleValue;
 use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum, ValueHint};
@@ -168,9 +169,21 @@ impl Settings {
 
 #[derive(Args)]
 pub struct Run {
+    /// The program's input [default: standard input]
+    #[arg(long = "input", value_name = "F", conflicts_with = "bang")]
+    pub program_input: Option<PathBuf>,
+    /// End with status 3 after this many seconds
+    #[arg(long, value_name = "S", value_parser = seconds)]
+    pub time_limit: Option<Duration>,
     /// What runs the program
     #[arg(long, default_value = "auto")]
     pub backend: Backend,
+    /// Give the program each key at once, without echo
+    #[arg(long)]
+    pub raw: bool,
+    /// The input is the text after the first `!` outside loops
+    #[arg(long)]
+    pub bang: bool,
     /// Fault rather than take more than N steps; runs on `reference`
     #[arg(long, value_name = "N")]
     pub max_steps: Option<u64>,
@@ -178,13 +191,18 @@ pub struct Run {
     #[arg(long)]
     pub stats: bool,
     /// For testing: hand every loop from `auto` or `interp` to LLVM
-    #[arg(long)]
+    #[arg(long, hide_short_help = true)]
     pub force_handover: bool,
     /// Write /tmp/perf-PID.map, so that `perf` names the source's loops
     #[arg(long, hide_short_help = true)]
     pub perf_map: bool,
     #[command(flatten)]
     pub input: Input,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    time.filter(|time| !time.is_zero()).ok_or("expected a number of seconds, more than 0")
 }
 
 #[derive(Args)]

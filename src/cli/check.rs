@@ -8,14 +8,19 @@ use crate::tools::terminal;
 use crate::{Diagnostic, Error, Severity};
 
 pub fn run(args: &Check) -> Outcome {
-    let from_files =
-        args.files.iter().map(|path| (path.display().to_string(), files::from_path(path, &args.settings)));
-    let from_argument =
-        args.code.iter().map(|code| ("<code>".to_owned(), Ok(files::from_argument(code, &args.settings))));
+    let from_files = args
+        .files
+        .iter()
+        .map(|path| (path.display().to_string(), files::from_path(path, args.settings.lang)));
+    let from_argument = args
+        .code
+        .iter()
+        .map(|code| ("<code>".to_owned(), Ok(files::from_argument(code, args.settings.lang))));
     let (mut entries, mut failed) = (Vec::new(), false);
     for (name, loaded) in from_files.chain(from_argument) {
         let error = match loaded {
-            Ok((source, language)) => {
+            Ok(file) => {
+                let (source, language) = file.decode();
                 let diagnostics = crate::check(source, language, &args.settings.options());
                 failed |= diagnostics.iter().any(|diagnostic| diagnostic.severity() == Severity::Error);
                 entries.extend(diagnostics.iter().map(|diagnostic| entry(&name, diagnostic)));

@@ -1,4 +1,4 @@
-//! The subcommands that take one program through the pipeline.
+//! The subcommands that take one program through the pipeline, but for `run`.
 
 use std::fs::{self, File};
 use std::io::{self, IsTerminal, Read};
@@ -12,38 +12,7 @@ use crate::native::scratch::Scratch;
 use crate::native::targets;
 use crate::native::toolchain::{Artifact, Order};
 use crate::tools::{self, terminal};
-use crate::{Backend, Error, Format, Language, RunOptions};
-
-pub fn run(args: &args::Run) -> Outcome {
-    let backend = match args.backend {
-        _ if !args.stats && args.max_steps.is_none() => args.backend,
-        Backend::Auto | Backend::Reference => Backend::Reference,
-        other => {
-            return Err(Failure::Usage(format!(
-                "`--max-steps` and `--stats` need the reference backend, not `{other}`"
-            )));
-        }
-    };
-    let options = RunOptions {
-        backend,
-        max_steps: args.max_steps,
-        force_handover: args.force_handover,
-        perf_map: args.perf_map,
-        time_limit: None,
-    };
-    let program = args.input.compile()?;
-    if backend == Backend::C {
-        signals::clean_up_when_stopped()?;
-    }
-    let stats = terminal::run(&program, &options).map_err(|halt| Failure::of_run(halt, &program.source))?;
-    if let Some(steps) = stats.steps.filter(|_| args.stats) {
-        let commands: u64 = program.spelled_out()?.commands.iter().map(|command| command.op.count()).sum();
-        terminal::note(&format!("steps: {steps}\ncommands: {commands}\n"));
-    }
-    // The process is about to end, and freeing a large program would only delay that.
-    std::mem::forget(program);
-    Ok(())
-}
+use crate::{Backend, Error, Format, Language};
 
 pub fn transpile(args: &args::Transpile) -> Outcome {
     let (input, output) = (&args.emit.input, args.emit.output.as_deref());

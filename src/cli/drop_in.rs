@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Failure, Outcome, args, files, output};
+use super::{Failure, Outcome, args, files, output, running};
 use crate::bf::{Op, text};
 use crate::tools::{self, terminal};
 use crate::{Format, Language, Options, RunOptions, Source};
@@ -10,7 +10,7 @@ use crate::{Format, Language, Options, RunOptions, Source};
 pub fn bfs(args: &args::Bfs) -> Outcome {
     let language = if args.verbose { Language::BfsVerbose } else { Language::Bfs };
     let program = files::compile(Source::read(&args.file)?, language, &args.options())?;
-    terminal::run(&program, &RunOptions::default()).map_err(|halt| Failure::of_run(halt, &program.source))?;
+    running::on_standard_streams(&program, &RunOptions::default())?;
     Ok(())
 }
 
@@ -20,14 +20,14 @@ pub fn ezfuck(path: Option<&Path>) -> Outcome {
     if program.spelled_out()?.commands.iter().any(|command| command.op == Op::Breakpoint) {
         tools::stepper::run(&program).map_err(|halt| Failure::of_run(halt, &program.source))?;
     } else {
-        terminal::run(&program, &RunOptions::default())
-            .map_err(|halt| Failure::of_run(halt, &program.source))?;
+        running::on_standard_streams(&program, &RunOptions::default())?;
     }
     Ok(())
 }
 
 pub fn fbf() -> Outcome {
-    let program = files::compile(files::standard_input()?, Language::Fbf, &Options::default())?;
+    let (source, language) = files::standard_input(Some(Language::Fbf))?.decode();
+    let program = files::compile(source, language, &Options::default())?;
     terminal::print(program.emit(Format::Brainfuck)?)?;
     terminal::note(&text::memory_map(program.spelled_out()?));
     Ok(())

@@ -6,24 +6,48 @@ use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 use super::Failure;
-use super::args::{Input, Settings};
+use super::args::Input;
+use crate::driver::reading;
 use crate::lang::FRONT_ENDS;
 use crate::tools::terminal;
 use crate::{Error, Language, Options, Program, Source};
 
-pub fn standard_input() -> Result<Source, Error> {
-    Source::read_from("<stdin>".to_owned(), terminal::input()?, 0)
+const STANDARD_INPUT: &str = "<stdin>";
+
+/// A program as it was read.
+pub struct ProgramFile {
+    pub name: String,
+    pub bytes: Vec<u8>,
+    pub language: Language,
 }
 
-pub fn from_argument(code: &OsStr, settings: &Settings) -> (Source, Language) {
-    (Source::new("<code>", code.as_encoded_bytes()), settings.lang.unwrap_or(Language::Brainfuck))
-}
-
-pub fn from_path(path: &Path, settings: &Settings) -> Result<(Source, Language), Failure> {
-    if path == Path::new("-") {
-        return Ok((standard_input()?, settings.lang.unwrap_or(Language::Brainfuck)));
+impl ProgramFile {
+    pub fn decode(self) -> (Source, Language) {
+        (Source::new(self.name, self.bytes), self.language)
     }
-    let source = Source::read(path)?;
+}
+
+/// It is in the language given, or else in Brainfuck.
+pub fn standard_input(language: Option<Language>) -> Result<ProgramFile, Error> {
+    let bytes = reading::read_within_limit(terminal::input()?, 0)
+        .map_err(Error::io(format!("read {STANDARD_INPUT}")))?;
+    Ok(ProgramFile {
+        name: STANDARD_INPUT.to_owned(),
+        bytes,
+        language: language.unwrap_or(Language::Brainfuck),
+    })
+}
+
+pub fn from_argument(code: &OsStr, language: Option<Language>) -> ProgramFile {
+    let language = language.unwrap_or(Language::Brainfuck);
+    ProgramFile { name: "<code>".to_owned(), bytes: code.as_encoded_bytes().to_vec(), language }
+}
+
+pub fn from_path(path: &Path, language: Option<Language>) -> Result<ProgramFile, Failure> {
+    if path == Path::new("-") {
+        return Ok(standard_input(language)?);
+    }
+    let bytes = reading::bytes_of_file(path)?;
     let unknown = || {
         let known: Vec<_> = FRONT_ENDS.iter().flat_map(|end| end.extensions).copied().collect();
         Failure::Usage(format!(
@@ -34,7 +58,11 @@ pub fn from_path(path: &Path, settings: &Settings) -> Result<(Source, Language),
     };
     let by_name =
         || if path.extension().is_none() { Some(Language::Brainfuck) } else { Language::from_path(path) };
-    Ok((source, settings.lang.or_else(by_name).ok_or_else(unknown)?))
+    Ok(ProgramFile {
+        name: path.display().to_string(),
+        bytes,
+        language: language.or_else(by_name).ok_or_else(unknown)?,
+    })
 }
 
 /// Compiles, and shows any warnings.
@@ -43,11 +71,15 @@ pub fn compile(source: Source, language: Language, options: &Options) -> Result<
 }
 
 impl Input {
+    pub(super) fn read(&self) -> Result<ProgramFile, Failure> {
+        match &self.file {
+            Some(path) => from_path(path, self.settings.lang),
+            None => Ok(from_argument(self.code.as_deref().unwrap_or_default(), self.settings.lang)),
+        }
+    }
+
     pub(super) fn compile(&self) -> Result<Program, Failure> {
-        let (source, language) = match &self.file {
-            Some(path) => from_path(path, &self.settings)?,
-            None => from_argument(self.code.as_deref().unwrap_or_default(), &self.settings),
-        };
+        let (source, language) = self.read()?.decode();
         Ok(compile(source, language, &self.settings.options())?)
     }
 

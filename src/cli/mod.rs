@@ -1,11 +1,14 @@
 //! The `bfx` command: arguments in, an exit status out.
 
 mod args;
+mod bang;
 mod check;
 mod commands;
 mod drop_in;
 mod files;
 mod output;
+mod raw;
+mod running;
 mod signals;
 
 use std::ffi::OsString;
@@ -83,7 +86,7 @@ fn with_subcommand(mut arguments: Vec<OsString>) -> Vec<OsString> {
 
 fn dispatch(command: Command) -> Outcome {
     match command {
-        Command::Run(args) => commands::run(&args),
+        Command::Run(args) => running::run(&args),
         Command::Transpile(args) => commands::transpile(&args),
         Command::Llvm(emit) => commands::transpile(&args::Transpile {
             to: args::Target::Text(crate::Format::Llvm),

@@ -3,7 +3,7 @@
 
 mod batch;
 mod emitting;
-mod reading;
+pub(crate) mod reading;
 
 use std::fmt;
 use std::io::{Read, Write};

@@ -11,21 +11,18 @@ use crate::source::Source;
 impl Source {
     /// Reads and decodes a file.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let name = path.as_ref().display().to_string();
-        let file = File::open(path).map_err(Error::io(format!("read {name}")))?;
-        let size = file.metadata().map_or(0, |metadata| metadata.len());
-        Self::read_from(name, file, size)
-    }
-
-    pub(crate) fn read_from(name: String, reader: impl Read, size: u64) -> Result<Self, Error> {
-        match read_within_limit(reader, size) {
-            Ok(bytes) => Ok(Self::new(name, bytes)),
-            Err(source) => Err(Error::Io { action: format!("read {name}"), source }),
-        }
+        let path = path.as_ref();
+        Ok(Self::new(path.display().to_string(), bytes_of_file(path)?))
     }
 }
 
-fn read_within_limit(reader: impl Read, size: u64) -> io::Result<Vec<u8>> {
+pub fn bytes_of_file(path: &Path) -> Result<Vec<u8>, Error> {
+    let read = |file: File| read_within_limit(&file, file.metadata().map_or(0, |metadata| metadata.len()));
+    File::open(path).and_then(read).map_err(Error::io(format!("read {}", path.display())))
+}
+
+/// `size` is how many bytes are expected, or 0.
+pub fn read_within_limit(reader: impl Read, size: u64) -> io::Result<Vec<u8>> {
     let too_large = || io::Error::other("it is larger than the limit of 256 MiB of source");
     if size > limits::SOURCE_BYTES {
         return Err(too_large());

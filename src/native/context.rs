@@ -79,7 +79,7 @@ pub extern "C" fn put(context: &mut Context, byte: u64) -> i64 {
     if context.io.write_to_buffer(byte as u8) {
         return 0;
     }
-    let outcome = attempt(|| context.io.write(&[byte as u8]).map(|()| 0));
+    let outcome = attempt(|| context.io.write(byte as u8).map(|()| 0));
     context.answer(outcome)
 }
 

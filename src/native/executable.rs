@@ -32,6 +32,7 @@ pub fn build_and_run(
     }
     let mut child =
         Child::spawn(command.stderr(Stdio::piped())).map_err(Error::io("run the compiled program"))?;
+    child.mark_as_program();
     // Removed now, so that nothing is left if the run is interrupted.
     drop(folder);
     let (process, mut is_late) = (child.process.id(), false);

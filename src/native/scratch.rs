@@ -12,13 +12,26 @@ use crate::error::Error;
 struct Outstanding {
     folders: Vec<PathBuf>,
     children: Vec<u32>,
+    /// The one among them that is the user's program.
+    program: Option<u32>,
 }
 
 static OUTSTANDING: Mutex<Outstanding> =
-    Mutex::new(Outstanding { folders: Vec::new(), children: Vec::new() });
+    Mutex::new(Outstanding { folders: Vec::new(), children: Vec::new(), program: None });
 
 fn outstanding() -> MutexGuard<'static, Outstanding> {
     OUTSTANDING.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Asks a running program to end, which has it write its waiting output, and waits for that.
+pub fn stop_program() {
+    let program = outstanding().program;
+    if let Some(process) = program {
+        system::terminate(process);
+        while outstanding().program == program {
+            std::thread::sleep(std::time::Duration::from_millis(1));
+        }
+    }
 }
 
 /// Ends all that is outstanding. From then on, a thread that makes or drops any more waits for ever.
@@ -73,6 +86,10 @@ impl Child {
         Ok(Self { process })
     }
 
+    pub fn mark_as_program(&self) {
+        outstanding().program = Some(self.process.id());
+    }
+
     /// Its status, and all that it said on a piped standard error.
     pub fn finish(mut self) -> io::Result<(ExitStatus, String)> {
         let mut complaint = Vec::new();
@@ -87,6 +104,7 @@ impl Drop for Child {
     fn drop(&mut self) {
         let _ = self.process.kill();
         outstanding().children.retain(|&child| child != self.process.id());
+        outstanding().program.take_if(|program| *program == self.process.id());
         let _ = self.process.wait();
     }
 }

@@ -1,9 +1,10 @@
 //! A program's input and output. [`contract`] says how they behave.
 
 use std::io::{self, Read, Write};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::contract;
+use super::{Outbox, contract};
 use crate::error::Error;
 use crate::options::Hex;
 
@@ -16,19 +17,26 @@ pub struct Streams<'a> {
     pub standard: bool,
     /// Another thread raises this when the run has had its time.
     pub is_out_of_time: &'a AtomicBool,
+    pub outbox: Arc<Outbox>,
 }
 
 impl<'a> Streams<'a> {
     pub fn new(input: &'a mut dyn Read, output: &'a mut dyn Write) -> Self {
         static NEVER: AtomicBool = AtomicBool::new(false);
-        Self { input, output, interactive: false, standard: false, is_out_of_time: &NEVER }
+        Self {
+            input,
+            output,
+            interactive: false,
+            standard: false,
+            is_out_of_time: &NEVER,
+            outbox: Arc::new(Outbox::new()),
+        }
     }
 }
 
 pub struct Io<'a> {
     streams: Streams<'a>,
     hex: Option<Hex>,
-    written: Vec<u8>,
     flush_at: usize,
     /// Input not yet consumed, last byte first.
     unread: Vec<u8>,
@@ -38,28 +46,28 @@ pub struct Io<'a> {
 impl<'a> Io<'a> {
     pub fn new(streams: Streams<'a>, hex: Option<Hex>) -> Self {
         let flush_at = if streams.interactive { 1 } else { contract::OUTPUT_BUFFER };
-        Self { streams, hex, written: Vec::new(), flush_at, unread: Vec::new(), ended: false }
+        Self { streams, hex, flush_at, unread: Vec::new(), ended: false }
     }
 
     #[inline]
-    pub fn write(&mut self, bytes: &[u8]) -> Result<(), Error> {
-        match self.hex.map(|hex| hex.digits().as_bytes()) {
-            None => self.written.extend_from_slice(bytes),
-            Some(digits) => {
-                let spelled =
-                    |byte: &u8| [digits[usize::from(byte >> 4)], digits[usize::from(byte & 15)], b' '];
-                self.written.extend(bytes.iter().flat_map(spelled));
-            }
-        }
-        if self.written.len() >= self.flush_at { self.flush() } else { Ok(()) }
+    pub fn write(&mut self, byte: u8) -> Result<(), Error> {
+        let Some(hex) = self.hex else { return self.put(byte) };
+        let digit = |value: u8| hex.digits().as_bytes()[usize::from(value)];
+        [digit(byte >> 4), digit(byte & 15), b' '].into_iter().try_for_each(|byte| self.put(byte))
+    }
+
+    #[inline]
+    fn put(&mut self, byte: u8) -> Result<(), Error> {
+        self.streams.outbox.push(byte);
+        if self.streams.outbox.len() >= self.flush_at { self.flush() } else { Ok(()) }
     }
 
     /// Writes a byte if that takes no more than buffering it, and says whether it did.
     #[inline]
     pub fn write_to_buffer(&mut self, byte: u8) -> bool {
-        let has_room = self.hex.is_none() && self.written.len() + 1 < self.flush_at;
+        let has_room = self.hex.is_none() && self.streams.outbox.len() + 1 < self.flush_at;
         if has_room {
-            self.written.push(byte);
+            self.streams.outbox.push(byte);
         }
         has_room
     }
@@ -72,17 +80,16 @@ impl<'a> Io<'a> {
 
     /// Writes each byte plus `base`.
     pub fn write_raised(&mut self, bytes: &[u8], base: u8) -> Result<(), Error> {
-        if base == 0 {
-            self.write(bytes)
-        } else {
-            bytes.iter().try_for_each(|byte| self.write(&[byte.wrapping_add(base)]))
-        }
+        // Even someone who is watching is given a text in one piece.
+        let flush_at = std::mem::replace(&mut self.flush_at, contract::OUTPUT_BUFFER);
+        let outcome = bytes.iter().try_for_each(|byte| self.write(byte.wrapping_add(base)));
+        self.flush_at = flush_at;
+        if outcome.is_ok() && self.streams.interactive { self.flush() } else { outcome }
     }
 
     pub fn flush(&mut self) -> Result<(), Error> {
-        let output = &mut self.streams.output;
-        let result = output.write_all(&self.written).and_then(|()| output.flush());
-        self.written.clear();
+        let Streams { output, outbox, .. } = &mut self.streams;
+        let result = outbox.deliver(|bytes| output.write_all(bytes).and_then(|()| output.flush()));
         result.map_err(|source| Error::Io { action: contract::WRITING.to_owned(), source })
     }
 

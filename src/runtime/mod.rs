@@ -3,8 +3,10 @@
 pub mod contract;
 mod geometry;
 mod io;
+mod outbox;
 pub mod ring;
 pub mod support;
 
 pub use geometry::Geometry;
 pub use io::{Io, Streams};
+pub use outbox::Outbox;

@@ -13,13 +13,13 @@ use rustyline::error::ReadlineError;
 use crate::error::Halt;
 use crate::runtime::Streams;
 use crate::runtime::contract::{self, READING, WRITING};
-use crate::{Diagnostics, Error, Program, RunOptions, Source, Stats};
+use crate::{Diagnostics, Error, Source};
 
 /// Whether a program's output has left the cursor in the middle of a line.
 static MID_LINE: AtomicBool = AtomicBool::new(false);
 
 /// The standard library's handle takes a descriptor that cannot be written to for a sink.
-fn output() -> io::Result<File> {
+pub fn output() -> io::Result<File> {
     io::stdout().as_fd().try_clone_to_owned().map(File::from)
 }
 
@@ -87,16 +87,6 @@ pub fn complain_of_halt(halt: &Halt, source: &Source) {
 
 pub fn width() -> usize {
     terminal_size::terminal_size_of(io::stdout()).map_or(80, |(width, _)| width.0.into())
-}
-
-/// Runs a program on the standard streams.
-pub fn run(program: &Program, options: &RunOptions) -> Result<Stats, Halt> {
-    let (input, output) = (&mut input()?, &mut output().map_err(Error::io(WRITING))?);
-    program.run_on(
-        options,
-        None,
-        Streams { interactive: output.is_terminal(), standard: true, ..Streams::new(input, output) },
-    )
 }
 
 /// Standard output, for a program that shares it with a tool.

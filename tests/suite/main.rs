@@ -1,5 +1,6 @@
 //! Every test of the two commands, in one binary so that LLVM is linked once.
 
+mod streams;
 mod support;
 mod targets;
 mod wasm;

@@ -1,6 +1,7 @@
-//! What is left after a signal: nothing.
+//! What is left after a signal: the output, and nothing else.
 
 use std::fs;
+use std::io::{Read, Seek};
 use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, Stdio};
 use std::time::{Duration, Instant};
@@ -43,6 +44,68 @@ fn with_slow_tool() -> Folder {
 fn assert_nothing_is_left(folder: &Folder) {
     eventually(|| has_ended(&folder.read("pid")));
     assert_eq!(folder.shell("ls -A tmp; ls -A | grep bfx").out, ".keep\n");
+}
+
+/// Reads, so that its start can be seen, prints, and then only spins.
+const SPINS: &str = ",.+.[]";
+
+/// Processor time of a process and of its children that still run, in clock ticks.
+fn ticks(process: &str) -> u64 {
+    let read = |file: &str| fs::read_to_string(format!("/proc/{process}/{file}")).unwrap_or_default();
+    let own =
+        read("stat").rsplit(") ").next().unwrap().split(' ').nth(11).map_or(0, |it| it.parse().unwrap());
+    own + read(&format!("task/{process}/children")).split_whitespace().map(ticks).sum::<u64>()
+}
+
+#[test]
+fn output_outlasts_a_signal() {
+    let folder = Folder::with("p.b", SPINS).and("in", "a");
+    for command in every_way_to_run(&folder, "p.b") {
+        for (signal, number) in [("INT", 2), ("TERM", 15), ("HUP", 1)] {
+            let mut input = fs::File::open(folder.path("in")).unwrap();
+            let mut shell = folder.command("env", "--default-signal bash -c");
+            shell.arg(format!("exec {command}")).stdin(input.try_clone().unwrap()).stdout(Stdio::piped());
+            let child = shell.spawn().unwrap();
+            let position = std::cell::RefCell::new(&mut input);
+            eventually(|| position.borrow_mut().stream_position().unwrap() == 1);
+            let (process, start) = (child.id().to_string(), ticks(&child.id().to_string()));
+            eventually(|| ticks(&process) > start + 2);
+            send(signal, &child);
+            let ended = child.wait_with_output().unwrap();
+            assert_eq!((ended.status.signal(), &ended.stdout[..]), (Some(number), &b"ab"[..]), "{command}");
+        }
+    }
+}
+
+#[test]
+fn a_reader_that_takes_nothing_does_not_keep_a_program_alive() {
+    let folder = Folder::with("p.b", "+[.]");
+    for command in every_way_to_run(&folder, "p.b") {
+        let mut shell = folder.command("env", "--default-signal bash -c");
+        let mut child = shell.arg(format!("exec {command}")).stdout(Stdio::piped()).spawn().unwrap();
+        child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+        send("TERM", &child);
+        assert!(child.wait().unwrap().signal().is_some(), "{command}");
+    }
+}
+
+#[test]
+fn a_time_limit_ends_any_backend_and_keeps_the_output() {
+    for backend in backends() {
+        // A limit may pass before the program has started, so it grows until one has not.
+        let mut runs = ["0.3", "1.5", "8", "40"].into_iter().map(|seconds| {
+            let ran =
+                bfx(&format!("run --backend {backend} --time-limit {seconds} -e {SPINS}"), "a").exits(3);
+            ran.complains("error: the time limit was reached").out
+        });
+        assert_eq!(runs.find(|out| !out.is_empty()).unwrap(), "ab", "{backend}");
+    }
+    let waits = "mkfifo never; \"$BFX\" run --time-limit 0.1 -e , <> never";
+    Folder::new().shell(waits).exits(3).complains("time limit");
+    bfx("run --time-limit 1e6 -e ,.", "a").exits(0).prints("a");
+    for wrong in ["0", "-1", "nan", "1e99", "soon"] {
+        bfx(&format!("run --time-limit={wrong} -e ,."), "").exits(2);
+    }
 }
 
 #[test]

@@ -169,7 +169,7 @@ impl<'a> Interpreter<'a> {
                 Opcode::StoreElement(table, index, value) => {
                     cells[element(table, register!(index))] = C::wrapping(register!(value))
                 }
-                Opcode::Output(value) => io.write(&[register!(value) as u8])?,
+                Opcode::Output(value) => io.write(register!(value) as u8)?,
                 Opcode::Write(text, base) => {
                     io.write_raised(&self.bytecode.texts[text as usize], register!(base) as u8)?
                 }

@@ -1,0 +1,84 @@
+//! `bfx run`: a program on the standard streams, and the options that change those.
+
+use std::fs::File;
+use std::io::{self, IsTerminal, Write};
+use std::os::fd::AsFd;
+use std::sync::Arc;
+
+use super::{Failure, Outcome, args, bang, files, raw, signals};
+use crate::runtime::Streams;
+use crate::runtime::contract::{READING, WRITING};
+use crate::tools::terminal;
+use crate::{Backend, Error, Language, Program, RunOptions, Source, Stats};
+
+pub fn run(args: &args::Run) -> Outcome {
+    let options = options_of(args)?;
+    if let Some(limit) = args.time_limit {
+        signals::end_after(limit)?;
+    }
+    let program = compile(args)?;
+    if let Some(path) = &args.program_input {
+        take_input_from(File::open(path).map_err(Error::io(format!("read {}", path.display())))?)?;
+    }
+    let mut raw_mode = None;
+    if args.raw && io::stdin().is_terminal() {
+        signals::clean_up_when_stopped()?;
+        signals::lend_terminal_when_suspended()?;
+        raw_mode = Some(raw::enter()?);
+    }
+    let stats = on_standard_streams(&program, &options)?;
+    drop(raw_mode);
+    if let Some(steps) = stats.steps.filter(|_| args.stats) {
+        let commands: u64 = program.spelled_out()?.commands.iter().map(|command| command.op.count()).sum();
+        terminal::note(&format!("steps: {steps}\ncommands: {commands}\n"));
+    }
+    // The process is about to end, and freeing a large program would only delay that.
+    std::mem::forget(program);
+    Ok(())
+}
+
+fn options_of(args: &args::Run) -> Result<RunOptions, Failure> {
+    let backend = match args.backend {
+        _ if !args.stats && args.max_steps.is_none() => args.backend,
+        Backend::Auto | Backend::Reference => Backend::Reference,
+        other => {
+            return Err(Failure::Usage(format!(
+                "`--max-steps` and `--stats` need the reference backend, not `{other}`"
+            )));
+        }
+    };
+    let (max_steps, force_handover, perf_map) = (args.max_steps, args.force_handover, args.perf_map);
+    Ok(RunOptions { backend, max_steps, force_handover, perf_map, time_limit: None })
+}
+
+fn compile(args: &args::Run) -> Result<Program, Failure> {
+    let mut file = args.input.read()?;
+    if args.bang {
+        if file.language != Language::Brainfuck {
+            return Err(Failure::Usage("`--bang` is for Brainfuck".to_owned()));
+        }
+        let input;
+        (file.bytes, input) = bang::split(file.bytes);
+        if let Some(bytes) = input {
+            let (reader, mut writer) = io::pipe().map_err(Error::io(READING))?;
+            std::thread::Builder::new()
+                .spawn(move || writer.write_all(&bytes))
+                .map_err(Error::io(READING))?;
+            take_input_from(reader)?;
+        }
+    }
+    Ok(files::compile(Source::new(file.name, file.bytes), file.language, &args.input.settings.options())?)
+}
+
+/// Puts it in the place of standard input, where a program that is a child process finds it too.
+fn take_input_from(source: impl AsFd) -> Result<(), Error> {
+    rustix::stdio::dup2_stdin(source).map_err(|error| Error::io(READING)(error.into()))
+}
+
+pub fn on_standard_streams(program: &Program, options: &RunOptions) -> Result<Stats, Failure> {
+    signals::clean_up_when_stopped()?;
+    let (input, output) = (&mut terminal::input()?, &mut terminal::output().map_err(Error::io(WRITING))?);
+    let (interactive, outbox) = (output.is_terminal(), Arc::clone(&signals::OUTBOX));
+    let streams = Streams { interactive, standard: true, outbox, ..Streams::new(input, output) };
+    program.run_on(options, None, streams).map_err(|halt| Failure::of_run(halt, &program.source))
+}

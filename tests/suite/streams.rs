@@ -1,0 +1,91 @@
+//! The options of `bfx run` that change where input comes from, and what else is shown.
+
+use rexpect::session::{PtySession, spawn_command};
+
+use crate::support::*;
+
+#[test]
+fn input_comes_from_a_file() {
+    let folder = Folder::with("in", "file");
+    for backend in backends() {
+        let ran = folder.bfx(&format!("run --backend {backend} --eof zero --input in -"), ",[.,]");
+        assert_eq!(ran.exits(0).out, "file", "{backend}");
+    }
+    folder.bfx("run --input none -e ,", "").exits(1).complains("cannot read none");
+}
+
+#[test]
+fn input_follows_the_first_bang_outside_loops() {
+    let long = "x".repeat(200_000);
+    let text = [b"#!/usr/bin/env bfx\r\n[Hi!],[.,]!a]!\r\n\xff", long.as_bytes()].concat();
+    let folder = Folder::with("p.b", text);
+    for backend in backends() {
+        let ran = folder.bfx(&format!("run --backend {backend} --eof zero --bang p.b"), "unused");
+        assert_eq!(ran.exits(0).bytes, [b"a]!\r\n\xff", long.as_bytes()].concat(), "{backend}");
+    }
+    assert_eq!(bfx("run --bang -", ",.,.!ok").exits(0).out, "ok");
+    assert_eq!(bfx("run --bang -", b"\xff\xfe,\0.\0!\0w\0").exits(0).out, "w");
+    assert_eq!(bfx("run --bang -e ,.", "s").exits(0).out, "s");
+    bfx("run --bang --lang ezfuck -e ,.", "").exits(2);
+    bfx("run --bang --input x -e ,.", "").exits(2);
+}
+
+/// A shell with job control, whose prompt shows whether the terminal gives whole lines.
+fn shell(folder: &Folder) -> PtySession {
+    let mut command = folder.command("env", "--default-signal dash -i");
+    command.env("PS1", "$(stty -a | grep -o -- '-*icanon') ready ");
+    let mut session = spawn_command(command, Some(30_000)).unwrap();
+    session.exp_string("ready ").unwrap();
+    session
+}
+
+fn press(session: &mut PtySession, keys: &str) {
+    session.send(keys).unwrap();
+    session.flush().unwrap();
+}
+
+#[track_caller]
+fn assert_restored(session: &mut PtySession) {
+    let shown = session.exp_string("icanon ready ").unwrap();
+    assert!(!shown.ends_with('-'), "{shown}");
+}
+
+/// Prints `*`, and then for each key the one after it. Ctrl-A ends it, and Ctrl-B makes it divide by zero.
+const GAME: &str = "^42. ,- [+2. -3 /V ,-]";
+
+#[test]
+fn raw_mode_gives_keys_at_once_and_ends_on_every_way_out() {
+    let folder = Folder::with("game.ez", GAME);
+    let mut session = shell(&folder);
+    let start = |session: &mut PtySession, options: &str| {
+        session.send_line(&format!("\"$BFX\" run --raw game.ez {options}")).unwrap();
+        session.exp_char('*').unwrap();
+        press(session, "W");
+        assert_eq!(session.exp_char('X').unwrap(), "");
+    };
+    for backend in ["auto", "c"] {
+        for way_out in ["\x01", "\x02", "\x03", "\x1c"] {
+            start(&mut session, &format!("--backend {backend}"));
+            press(&mut session, way_out);
+            assert_restored(&mut session);
+        }
+    }
+    session.send_line("\"$BFX\" run --raw --time-limit 0.2 game.ez").unwrap();
+    assert_restored(&mut session);
+
+    start(&mut session, "");
+    press(&mut session, "\x1a");
+    assert_restored(&mut session);
+    session.send_line("fg").unwrap();
+    press(&mut session, "Y");
+    session.exp_char('Z').unwrap();
+    press(&mut session, "\x1a");
+    assert_restored(&mut session);
+    session.send_line("kill %1; fg; echo status $?").unwrap();
+    session.exp_string("status 143").unwrap();
+    assert_restored(&mut session);
+    session.send_line("exit").unwrap();
+    session.exp_eof().unwrap();
+
+    assert_eq!(folder.bfx("run --raw game.ez", "W\x01").exits(0).out, "*X");
+}
