@@ -102,15 +102,14 @@ impl Program {
         report: &mut Report,
     ) -> Result<Self, Error> {
         let front_end = language.front_end();
-        let (code, routine) =
-            match (front_end.expand)(Request { source: &source, from: from.max(source.start()) }, report) {
-                Expansion::Commands(code) => (code, None),
-                Expansion::Statements(routine) if report.failed() => (Code::default(), Some(routine)),
-                Expansion::Statements(routine) => (
-                    codegen::native(&routine, options.cell_bits, &source).finish(&source, report),
-                    Some(routine),
-                ),
-            };
+        let request = Request { source: &source, from: from.max(source.start()), dumps: options.dumps };
+        let (code, routine) = match (front_end.expand)(request, report) {
+            Expansion::Commands(code) => (code, None),
+            Expansion::Statements(routine) if report.failed() => (Code::default(), Some(routine)),
+            Expansion::Statements(routine) => {
+                (codegen::native(&routine, options.cell_bits, &source).finish(&source, report), Some(routine))
+            }
+        };
         refuse_unfit_machine(options, front_end, routine.as_ref(), report);
         let warnings = report.locate(&source);
         if report.failed() {

@@ -6,7 +6,7 @@ use std::ops::Range;
 use crate::bf::{Argument, Code, Extended, Op};
 use crate::error::{Cause, Error, Fault, Halt};
 use crate::options::{CellBits, Extent, Machine, OPEN_TAPE_CELLS, Overflow};
-use crate::runtime::Io;
+use crate::runtime::{Dump, Io};
 
 /// The zero bytes that a [`Processor`] must be given.
 pub fn memory_needed(machine: Machine) -> u64 {
@@ -44,6 +44,7 @@ impl<'m> Processor<'m> {
             let outcome = match command.op {
                 _ if steps > max_steps => Err(Fault::StepLimit.into()),
                 Op::Close(_) if io.is_out_of_time() => Err(Fault::TimeLimit.into()),
+                Op::Dump => io.dump(self.dump(code)).and_then(|()| self.execute(Op::Dump, io)),
                 op => self.execute(op, io),
             };
             if let Err(error) = outcome {
@@ -51,6 +52,12 @@ impl<'m> Processor<'m> {
             }
         }
         Ok(steps)
+    }
+
+    #[cold]
+    fn dump(&self, code: &Code) -> Dump {
+        let origin = code.place_of(code.commands[self.next].origin);
+        Dump::new(origin, self.pointer, self.cells.clone(), |cell| self.get(cell).unwrap_or_default())
     }
 
     /// Adds to a fault of the next command its place, and which way it went wrong.
@@ -130,7 +137,7 @@ impl<'m> Processor<'m> {
             Op::Output => io.write(self.get(here)? as u8)?,
             Op::Input => self.set(here, self.machine.after_read(self.get(here)?, io.read()?))?,
             Op::Extended(extended, argument) => self.extended(extended, argument)?,
-            Op::Open(_) | Op::Close(_) | Op::Breakpoint | Op::Remark(_) => {}
+            Op::Open(_) | Op::Close(_) | Op::Breakpoint | Op::Dump | Op::Remark(_) => {}
             Op::Compute(_) => unreachable!("marked computations are only for the optimizer"),
         }
         self.next += 1;

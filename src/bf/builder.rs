@@ -42,7 +42,7 @@ impl Builder {
 
     #[inline]
     pub fn push(&mut self, mut op: Op) {
-        self.count += op.count();
+        self.count += op.count() + u64::from(op == Op::Dump);
         if self.stopped || self.count > limits::COMMANDS {
             return self.stop(Mistake::TooLong);
         }
@@ -109,6 +109,14 @@ impl Builder {
             if self.stopped {
                 return;
             }
+        }
+    }
+
+    /// Pushes a dump for each `#` of a comment that starts at `offset`.
+    pub fn push_dumps(&mut self, comment: &str, offset: u32) {
+        for at in memchr::memchr_iter(b'#', comment.as_bytes()) {
+            self.origin.offset = offset + at as u32;
+            self.push(Op::Dump);
         }
     }
 

@@ -55,7 +55,7 @@ pub fn shorten(commands: &[Command], extent: Extent, bytes: bool) -> Vec<Command
             Op::Close(_) => zeros = Zeros { listed: [0].into_iter().collect(), ..Zeros::default() },
             Op::Move(distance) => zeros.position += i64::from(distance),
             Op::Add(_) | Op::Input => zeros.write(),
-            Op::Breakpoint => continue,
+            Op::Breakpoint | Op::Dump => continue,
             _ => {}
         }
         append(&mut kept, command, may_drop_accesses);

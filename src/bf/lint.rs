@@ -75,7 +75,7 @@ fn endless_loops(code: &Code, bits: CellBits, source: &Source, report: &mut Repo
                 *tape.here() = Some(0);
             }
             Op::Close(open) => next = open as usize,
-            Op::Output | Op::Breakpoint | Op::Remark(_) => {}
+            Op::Output | Op::Breakpoint | Op::Dump | Op::Remark(_) => {}
         }
     }
 }
@@ -89,7 +89,7 @@ fn never_reaches_zero(body: &[Command], value: u64, bits: CellBits) -> bool {
             Op::Add(amount) if position == 0 => step += i64::from(amount),
             Op::Move(distance) => position += distance,
             Op::Input if position != 0 => {}
-            Op::Add(_) | Op::Output | Op::Breakpoint | Op::Remark(_) => {}
+            Op::Add(_) | Op::Output | Op::Breakpoint | Op::Dump | Op::Remark(_) => {}
             _ => return false,
         }
     }

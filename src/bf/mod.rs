@@ -34,6 +34,8 @@ pub enum Op {
     Input,
     /// Stops a debugger, and otherwise does nothing.
     Breakpoint,
+    /// A `#` under `--dump`, which shows the cells around the pointer.
+    Dump,
     /// An Ezfuck command that is more than a run of plain ones.
     Extended(Extended, Argument),
     /// An index into [`Code::computations`].
@@ -47,7 +49,7 @@ impl Op {
     pub fn count(self) -> u64 {
         match self {
             Self::Add(amount) | Self::Move(amount) => amount.unsigned_abs().into(),
-            Self::Breakpoint | Self::Remark(_) => 0,
+            Self::Breakpoint | Self::Dump | Self::Remark(_) => 0,
             _ => 1,
         }
     }

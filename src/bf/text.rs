@@ -25,7 +25,7 @@ fn spell(text: &mut String, command: &Command, source: &Source) {
             let remark = &source.text()[command.origin.offset as usize..][..length as usize];
             return text.push_str(&printable(remark));
         }
-        Op::Breakpoint => return,
+        Op::Breakpoint | Op::Dump => return,
         Op::Extended(..) | Op::Compute(_) => unreachable!("only plain code is written as text"),
     };
     text.extend(std::iter::repeat_n(character, command.op.count() as usize));

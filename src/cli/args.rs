@@ -163,6 +163,7 @@ impl Settings {
             hex,
             opt_level: self.level,
             shrink_thresholds: self.shrink_thresholds,
+            dumps: false,
         }
     }
 }
@@ -184,6 +185,9 @@ pub struct Run {
     /// The input is the text after the first `!` outside loops
     #[arg(long)]
     pub bang: bool,
+    /// Each `#` shows the cells around the pointer on standard error
+    #[arg(long)]
+    pub dump: bool,
     /// Fault rather than take more than N steps; runs on `reference`
     #[arg(long, value_name = "N")]
     pub max_steps: Option<u64>,

@@ -6,10 +6,10 @@ use std::os::fd::AsFd;
 use std::sync::Arc;
 
 use super::{Failure, Outcome, args, bang, files, raw, signals};
-use crate::runtime::Streams;
 use crate::runtime::contract::{READING, WRITING};
+use crate::runtime::{Dump, Streams};
 use crate::tools::terminal;
-use crate::{Backend, Error, Language, Program, RunOptions, Source, Stats};
+use crate::{Backend, Error, Language, Options, Program, RunOptions, Source, Stats};
 
 pub fn run(args: &args::Run) -> Outcome {
     let options = options_of(args)?;
@@ -53,6 +53,9 @@ fn options_of(args: &args::Run) -> Result<RunOptions, Failure> {
 
 fn compile(args: &args::Run) -> Result<Program, Failure> {
     let mut file = args.input.read()?;
+    if args.dump && matches!(file.language, Language::Fbf | Language::Bfasm) {
+        return Err(Failure::Usage("`--dump` is for Brainfuck, Brainfuck Substitutor and Ezfuck".to_owned()));
+    }
     if args.bang {
         if file.language != Language::Brainfuck {
             return Err(Failure::Usage("`--bang` is for Brainfuck".to_owned()));
@@ -67,7 +70,8 @@ fn compile(args: &args::Run) -> Result<Program, Failure> {
             take_input_from(reader)?;
         }
     }
-    Ok(files::compile(Source::new(file.name, file.bytes), file.language, &args.input.settings.options())?)
+    let options = Options { dumps: args.dump, ..args.input.settings.options() };
+    Ok(files::compile(Source::new(file.name, file.bytes), file.language, &options)?)
 }
 
 /// Puts it in the place of standard input, where a program that is a child process finds it too.
@@ -79,6 +83,7 @@ pub fn on_standard_streams(program: &Program, options: &RunOptions) -> Result<St
     signals::clean_up_when_stopped()?;
     let (input, output) = (&mut terminal::input()?, &mut terminal::output().map_err(Error::io(WRITING))?);
     let (interactive, outbox) = (output.is_terminal(), Arc::clone(&signals::OUTBOX));
-    let streams = Streams { interactive, standard: true, outbox, ..Streams::new(input, output) };
+    let show_dump = &|dump: Dump| terminal::note(&dump.line(&program.source));
+    let streams = Streams { interactive, standard: true, outbox, show_dump, ..Streams::new(input, output) };
     program.run_on(options, None, streams).map_err(|halt| Failure::of_run(halt, &program.source))
 }

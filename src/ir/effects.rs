@@ -142,7 +142,7 @@ impl Effects {
                 self.lose_pointer();
                 self.has_loop = true;
             }
-            Inst::Jump(..) | Inst::Return(_) | Inst::Turn { .. } => self.lose_pointer(),
+            Inst::Jump(..) | Inst::Return(_) | Inst::Turn { .. } | Inst::Dump { .. } => self.lose_pointer(),
             Inst::Call(_) => {
                 self.lose_pointer();
                 self.calls = true;

@@ -112,6 +112,11 @@ pub enum Inst {
     },
     /// Faults if the time is up. Only in code that runs in the process of a host which has set a limit.
     Deadline,
+    /// Shows the cells around the pointer. To the passes it too is a jump to nowhere that they know, so that
+    /// all is in memory by then.
+    Dump {
+        origin: u32,
+    },
     /// Runs another function on the same pointer.
     Call(usize),
     /// Does nothing, but no work is merged across it. Only in IR that is to be read or stepped.
@@ -215,6 +220,7 @@ impl Inst {
                 | Self::Sweep(_)
                 | Self::Return(_)
                 | Self::Turn { .. }
+                | Self::Dump { .. }
                 | Self::Call(_)
         )
     }

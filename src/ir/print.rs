@@ -96,6 +96,7 @@ fn line(inst: &Inst, module: &Module) -> String {
         Inst::Fence { side: Side::Left, .. } => "fence left".to_owned(),
         Inst::Fence { side: Side::Right, .. } => "fence right".to_owned(),
         Inst::Trap { test, cause, .. } => format!("trap {cause:?} if {}", show(test)),
+        Inst::Dump { .. } => "dump".to_owned(),
         Inst::Deadline => "deadline".to_owned(),
         Inst::Call(function) => format!("call {function}"),
         Inst::Statement(statement) => format!("statement at {}", statement.offset),

@@ -91,6 +91,7 @@ impl Verifier<'_> {
             | Inst::Remember(_)
             | Inst::Check { .. }
             | Inst::Turn { .. }
+            | Inst::Dump { .. }
             | Inst::Fence { .. } => Err("only a tape has a pointer"),
             _ => Ok(()),
         }

@@ -45,6 +45,8 @@ pub(crate) struct Request<'a> {
     pub source: &'a Source,
     /// Text before this offset gives its declarations but no code: a REPL has run it already.
     pub from: usize,
+    /// A `#` that would be a comment is a command.
+    pub dumps: bool,
 }
 
 #[derive(Clone, Debug)]

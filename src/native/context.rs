@@ -12,9 +12,9 @@ use super::Tape;
 use crate::error::{Cause, Error, Halt};
 use crate::ir::Offset;
 use crate::options::Machine;
-use crate::runtime::Io;
 use crate::runtime::contract::STOP;
 use crate::runtime::ring::{self, Positions};
+use crate::runtime::{Dump, Io};
 
 const END_OF_INPUT: i64 = -1;
 
@@ -57,6 +57,18 @@ impl<'a> Context<'a> {
             Err(panic) => self.panic = Some(panic),
         }
         STOP
+    }
+
+    /// The tape without its margins, and where in it this address and cell 0 are.
+    ///
+    /// # Safety
+    /// It must stay mapped while the result is used, and no other reference to it be in use.
+    unsafe fn tape<'t>(&self, pointer: usize) -> (&'t mut [u8], Positions) {
+        // SAFETY: the caller's promise.
+        let cells = unsafe { std::slice::from_raw_parts_mut(self.first as *mut u8, self.end - self.first) };
+        let position =
+            |address: usize| (address as i64 - self.first as i64) / self.machine.bits.bytes() as i64;
+        (cells, Positions { pointer: position(pointer), origin: position(self.origin) })
     }
 
     /// Ends the run with its failure or its panic, if it had one.
@@ -113,13 +125,20 @@ pub extern "C" fn fault(context: &mut Context, cause: usize, origin: u32) -> i64
 pub unsafe extern "C" fn turn(context: &mut Context, pointer: usize, window: i64) -> i64 {
     let (first, size) = (context.first as i64, context.machine.bits.bytes());
     // SAFETY: the caller's promise.
-    let cells =
-        unsafe { std::slice::from_raw_parts_mut(context.first as *mut u8, context.end - context.first) };
-    let [pointer, origin] = [pointer, context.origin].map(|address| (address as i64 - first) / size as i64);
-    let after =
-        ring::turn(cells, size, Positions { pointer, origin }, window as Offset, (window >> 32) as Offset);
+    let (cells, positions) = unsafe { context.tape(pointer) };
+    let after = ring::turn(cells, size, positions, window as Offset, (window >> 32) as Offset);
     context.origin = context.first + after.origin as usize * size;
     first + after.pointer * size as i64
+}
+
+/// # Safety
+/// As for [`turn`].
+pub unsafe extern "C" fn dump(context: &mut Context, pointer: usize, origin: u32) -> i64 {
+    // SAFETY: the caller's promise.
+    let (cells, at) = unsafe { context.tape(pointer) };
+    let dump = Dump::of_tape(origin, cells, context.machine, at.pointer, at.origin);
+    let outcome = attempt(|| context.io.dump(dump).map(|()| 0));
+    context.answer(outcome)
 }
 
 /// What [`turn`] takes.

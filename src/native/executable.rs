@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io;
+use std::os::fd::AsRawFd;
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Instant;
@@ -29,6 +30,12 @@ pub fn build_and_run(
         command
             .stdin(saved.and_then(|_| File::open(path)).map_err(Error::io("read the input"))?)
             .stdout(Stdio::piped());
+    }
+    // The child writes its dumps itself, which keeps them in order with its output. Unlike the standard library's
+    // copy of a descriptor, this one is inherited.
+    let lent_errors = streams.standard.then(|| rustix::io::dup(io::stderr()).ok()).flatten();
+    if let Some(descriptor) = &lent_errors {
+        command.env(contract::DUMP_VARIABLE, descriptor.as_raw_fd().to_string());
     }
     let mut child =
         Child::spawn(command.stderr(Stdio::piped())).map_err(Error::io("run the compiled program"))?;

@@ -46,6 +46,7 @@ fn block(insts: &mut Vec<Inst>, mut dead: Dead, exprs: &Exprs) -> Dead {
             | Inst::Sweep(_)
             | Inst::Jump(..)
             | Inst::Turn { .. }
+            | Inst::Dump { .. }
             | Inst::Call(_)
             | Inst::Return(_)
             | Inst::Statement(_) => dead.clear(),

@@ -113,6 +113,7 @@ impl Simplifier<'_> {
             | Inst::Sweep(_)
             | Inst::Deadline
             | Inst::Turn { .. }
+            | Inst::Dump { .. }
             | Inst::Fence { .. } => {
                 flow.push(inst, self.exprs);
                 flow.facts = Facts::default();

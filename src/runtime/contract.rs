@@ -38,6 +38,11 @@ pub const MAPPING: &str = "map the tape";
 pub const SINGLE_STEPS: Offset = 8;
 pub const WINDOW_BYTES: Offset = 32;
 
+/// The cells that a dump shows on each side of the pointer.
+pub const DUMP_REACH: i64 = 5;
+/// Tells a child process which descriptor to write dumps to.
+pub const DUMP_VARIABLE: &str = "BFX_DUMP_DESCRIPTOR";
+
 pub fn complaint(cause: Cause) -> String {
     format!("error: {cause}\n")
 }
@@ -57,6 +62,8 @@ pub fn fill(template: &str, machine: Machine, source: &Source, quote: impl Fn(&s
         ("$DIGITS", quote(machine.hex.unwrap_or(Hex::Lower).digits())),
         ("$OUTPUT_BUFFER", OUTPUT_BUFFER.to_string()),
         ("$INPUT_BUFFER", INPUT_BUFFER.to_string()),
+        ("$DUMP_REACH", DUMP_REACH.to_string()),
+        ("$DUMP_VARIABLE", quote(DUMP_VARIABLE)),
         ("$FAILED", FAILED.to_string()),
         ("$FAULTED", FAULTED.to_string()),
         ("$CANNOT_WRITE", cannot(WRITING)),

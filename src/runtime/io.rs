@@ -4,7 +4,7 @@ use std::io::{self, Read, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::{Outbox, contract};
+use super::{Dump, Outbox, contract};
 use crate::error::Error;
 use crate::options::Hex;
 
@@ -18,6 +18,7 @@ pub struct Streams<'a> {
     /// Another thread raises this when the run has had its time.
     pub is_out_of_time: &'a AtomicBool,
     pub outbox: Arc<Outbox>,
+    pub show_dump: &'a dyn Fn(Dump),
 }
 
 impl<'a> Streams<'a> {
@@ -30,6 +31,7 @@ impl<'a> Streams<'a> {
             standard: false,
             is_out_of_time: &NEVER,
             outbox: Arc::new(Outbox::new()),
+            show_dump: &drop,
         }
     }
 }
@@ -119,6 +121,12 @@ impl<'a> Io<'a> {
         self.unread.extend(buffer[..count].iter().rev());
         self.ended = count == 0;
         Ok(())
+    }
+
+    /// Shows it after the output so far.
+    #[cold]
+    pub fn dump(&mut self, dump: Dump) -> Result<(), Error> {
+        self.flush().map(|()| (self.streams.show_dump)(dump))
     }
 
     pub fn time_flag(&self) -> &'a AtomicBool {

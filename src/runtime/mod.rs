@@ -1,12 +1,14 @@
 //! What a running program needs around it: the shape of its memory, buffered streams, and their contract.
 
 pub mod contract;
+mod dump;
 mod geometry;
 mod io;
 mod outbox;
 pub mod ring;
 pub mod support;
 
+pub use dump::Dump;
 pub use geometry::Geometry;
 pub use io::{Io, Streams};
 pub use outbox::Outbox;

@@ -30,6 +30,45 @@ fn input_follows_the_first_bang_outside_loops() {
     bfx("run --bang --input x -e ,.", "").exits(2);
 }
 
+/// Both streams as one, which every backend must give alike.
+#[track_caller]
+fn dumped(options: &str, code: &str) -> String {
+    let folder = Folder::with("p", code);
+    let run = |way: &str| folder.shell(&format!("\"$BFX\" run --dump {way} {options} p 2>&1")).out;
+    let expected = run("--backend reference");
+    for backend in backends() {
+        assert_eq!(run(&format!("--backend {backend}")), expected, "{backend}");
+        assert_eq!(run(&format!("--backend {backend} -O0 --shrink-thresholds 1")), expected, "{backend}");
+    }
+    expected
+}
+
+#[test]
+fn a_hash_shows_the_cells_around_the_pointer() {
+    assert_eq!(
+        dumped("--hex --cell-bits 64", "#!/bin/bfx\n++[>-#.<-] a#"),
+        format!(
+            "# 2:6, pointer at 1, from cell -4: 0 0 0 0 2 [{0}5] 0 0 0 0 0\nff \
+             # 2:6, pointer at 1, from cell -4: 0 0 0 0 1 [{0}4] 0 0 0 0 0\nfe \
+             # 2:13, pointer at 0, from cell -5: 0 0 0 0 0 [0] {0}4 0 0 0 0\n",
+            u64::MAX / 10
+        )
+    );
+    assert_eq!(
+        dumped("--tape 2", "+<#<<<<<#+"),
+        "# 1:3, pointer at -1, from cell 0: 1 0\n# 1:9, pointer at -6\n\
+         error: the program touched a cell outside the tape, past its left end\n --> p:1:10\n"
+    );
+    assert_eq!(dumped("--ring 3", "+<++<+++<<#"), "# 1:11, pointer at 2, from cell 0: 1 3 [2]\n");
+    assert_eq!(dumped("--lang ezfuck --tape 2", "+ # 7>"), "# 1:3, pointer at 0, from cell 0: [7] 0\n");
+    assert_eq!(
+        dumped("--lang bfs-verbose --tape 1", "a=+#\n#=+\n#a"),
+        "# 3:2, pointer at 0, from cell 0: [2]\n"
+    );
+    assert_eq!(bfx("run -e +#", "").exits(0).err, "");
+    bfx("run --dump --lang fbf -e line", "").exits(2);
+}
+
 /// A shell with job control, whose prompt shows whether the terminal gives whole lines.
 fn shell(folder: &Folder) -> PtySession {
     let mut command = folder.command("env", "--default-signal dash -i");

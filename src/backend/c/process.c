@@ -216,3 +216,24 @@ static cell *turn_ring(cell *p, int low, int high);
 SEPARATE static cell *turn_ring(cell *p, int low, int high) {
     return rotate(p, low, high, tape_first, tape_end, &tape_start);
 }
+
+//@ dump_cells: flush_output open_tape
+static void dump_cells(cell *p, cell *zero, int is_ring, long line, long column);
+//@
+/* For `bfx run`, which takes standard error for itself and lends the real one under another number. */
+static void dump_cells(cell *p, cell *zero, int is_ring, long line, long column) {
+    const char *lent = getenv($DUMP_VARIABLE);
+    const long long count = tape_end - tape_first, start = zero - tape_first;
+    long long pointer = p - zero, first = is_ring ? 0 : -start, end = first + count;
+    char text[512], *next = text;
+    if (is_ring) pointer = (pointer % count + count) % count;
+    if (first < pointer - $DUMP_REACH) first = pointer - $DUMP_REACH;
+    if (end > pointer + $DUMP_REACH) end = pointer + $DUMP_REACH + 1;
+    next += sprintf(next, "# %ld:%ld, pointer at %lld", line, column, pointer);
+    if (first < end) next += sprintf(next, ", from cell %lld:", first);
+    for (long long at = first; at < end; at++)
+        next += sprintf(next, at == pointer ? " [%llu]" : " %llu", (unsigned long long)tape_first[(start + at) % count]);
+    *next++ = '\n';
+    flush_output();
+    if (lent && write(atoi(lent), text, (size_t)(next - text)) < 0) return;
+}

@@ -7,6 +7,7 @@ use crate::error::Cause;
 use crate::ir::schedule::Schedule;
 use crate::ir::{Body, Expr, Inst, Jump, Offset, Side, Statement, Touch};
 use crate::options::Eof;
+use crate::runtime::Geometry;
 use crate::runtime::contract::FAULTED;
 
 /// Bytes in one string literal, far below what C99 compilers must accept.
@@ -280,6 +281,17 @@ impl Writer<'_> {
                     format!("{} || {}", self.is_outside(low, Side::Left), self.is_outside(high, Side::Right));
                 let turned = self.transfer("turn_ring", &format!("p, {low}, {high}"));
                 self.when(&test, &format!("p = {turned};"));
+            }
+            Inst::Dump { origin } => {
+                let (line, column) = self.member.source.position_of(origin);
+                let Geometry { first, origin, .. } =
+                    Geometry::new(self.member.machine, &self.member.module.memory);
+                let zero = if self.is_ring() {
+                    "tape_start, 1".to_owned()
+                } else {
+                    format!("tape_first + {}, 0", origin - first)
+                };
+                self.output("dump_cells", &format!("p, {zero}, {line}, {column}"));
             }
             Inst::Deadline => unreachable!("a process is stopped from outside"),
             Inst::Fence { side, origin } => self.check(Touch { cell: 0, origin }, side),

@@ -72,6 +72,7 @@ pub enum Opcode {
         low: Touch,
         high: Touch,
     },
+    Dump(u32),
     Turn {
         low: Offset,
         high: Offset,
@@ -268,6 +269,7 @@ impl Compiler<'_> {
                 }
                 Inst::Check { low, high } => Opcode::Check { low, high },
                 Inst::Turn { low, high } => Opcode::Turn { low, high },
+                Inst::Dump { origin } => Opcode::Dump(origin),
                 Inst::Deadline => Opcode::Deadline,
                 Inst::Statement(_) => continue,
                 Inst::Fence { side, origin } => Opcode::Fence(side, origin),

@@ -9,7 +9,7 @@ use crate::error::{Cause, Halt};
 use crate::ir::{Inst, Jump, Module, Offset, Side};
 use crate::options::{CellBits, Machine};
 use crate::runtime::ring::{self, Positions};
-use crate::runtime::{Geometry, Io};
+use crate::runtime::{Dump, Geometry, Io};
 use bytecode::{Bytecode, Opcode};
 
 /// A loop's place among the flags that interrupt a run.
@@ -181,6 +181,11 @@ impl<'a> Interpreter<'a> {
                 }
                 Opcode::Check { high, .. } if at(high.cell) >= end => {
                     return fault(Cause::PastRightEnd, high.origin);
+                }
+                Opcode::Dump(origin) => {
+                    let [pointer, zero] = [pointer, self.origin].map(|at| at as i64 - first as i64);
+                    let tape = bytemuck::cast_slice(&cells[first..end]);
+                    io.dump(Dump::of_tape(origin, tape, self.machine, pointer, zero))?;
                 }
                 Opcode::Turn { low, high } if at(low) < first || at(high) >= end => {
                     let before = Positions {

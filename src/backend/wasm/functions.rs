@@ -330,6 +330,7 @@ impl<'a> Program<'a> {
                 self.check(high, Side::Right);
             }
             Inst::Turn { low, high } => self.turn(low, high),
+            Inst::Dump { .. } => unreachable!("a program with dumps is only run"),
             Inst::Deadline => unreachable!("a module is stopped by its engine"),
             Inst::Fence { side, origin } => self.check(Touch { cell: 0, origin }, side),
             Inst::Trap { test, cause, origin } => {

@@ -96,6 +96,10 @@ impl<'s, 'a> Sequence<'s, 'a> {
                     self.touch();
                     self.push(Inst::Input(self.offset));
                 }
+                Op::Dump => {
+                    self.rebase(0);
+                    self.push(Inst::Dump { origin: self.origin });
+                }
                 Op::Extended(extended, argument) => self.extended(extended, argument),
                 Op::Compute(index) => structure = self.compute(&code.computations[index as usize]),
                 Op::Close(_) | Op::Breakpoint | Op::Remark(_) => {}

@@ -7,7 +7,7 @@ mod names;
 mod parse;
 
 use super::{Expansion, Request, Word};
-use crate::bf::{Builder, FrameId};
+use crate::bf::{Builder, FrameId, Op};
 use crate::diagnostic::{Problem, Report, quoted};
 use crate::limits;
 use crate::source::Span;
@@ -31,6 +31,13 @@ struct Body {
     uses: u64,
 }
 
+impl Body {
+    fn add_command(&mut self, command: u8, offset: usize) {
+        self.pieces.push(Piece::Command(command, offset as u32));
+        self.commands = self.commands.saturating_add(1);
+    }
+}
+
 struct Definition<'a> {
     name: Word<'a>,
     body: Body,
@@ -42,10 +49,11 @@ struct Expander<'a> {
     names: Names,
     definitions: Vec<Definition<'a>>,
     program: Body,
+    dumps: bool,
 }
 
 pub fn expand_verbose(request: Request, report: &mut Report) -> Expansion {
-    let mut expander = Expander::default();
+    let mut expander = Expander { dumps: request.dumps, ..Expander::default() };
     for line in parse::verbose(request.source) {
         match line {
             Line::Definition { name, body } => {
@@ -60,7 +68,7 @@ pub fn expand_verbose(request: Request, report: &mut Report) -> Expansion {
 }
 
 pub fn expand_succinct(request: Request, report: &mut Report) -> Expansion {
-    let mut expander = Expander::default();
+    let mut expander = Expander { dumps: request.dumps, ..Expander::default() };
     let mut lines = request.source.lines().map(|(offset, text)| Word::new(text, offset)).peekable();
     let first = lines.next().unwrap_or(Word::new("", request.source.start()));
     if lines.peek().is_none() {
@@ -95,8 +103,7 @@ impl<'a> Expander<'a> {
             return Some(length);
         }
         let command = text.bytes().next().filter(|byte| b"+-<>[].,".contains(byte))?;
-        body.pieces.push(Piece::Command(command, offset as u32));
-        body.commands = body.commands.saturating_add(1);
+        body.add_command(command, offset);
         Some(1)
     }
 
@@ -104,6 +111,9 @@ impl<'a> Expander<'a> {
         let mut at = 0;
         while let Some(character) = text.text[at..].chars().next() {
             let taken = self.take(&text.text[at..], text.span.start as usize + at, body);
+            if taken.is_none() && character == '#' && self.dumps {
+                body.add_command(b'#', text.span.start as usize + at);
+            }
             at += taken.unwrap_or(character.len_utf8());
         }
     }
@@ -174,7 +184,11 @@ impl<'a> Expander<'a> {
                 None => drop(stack.pop()),
                 Some(&Piece::Command(command, offset)) => {
                     builder.origin = crate::bf::Origin { offset, frame };
-                    builder.push_character(command);
+                    if command == b'#' {
+                        builder.push(Op::Dump);
+                    } else {
+                        builder.push_character(command);
+                    }
                 }
                 Some(&Piece::Use(index, span)) => {
                     let frames = &mut builder.code.frames;

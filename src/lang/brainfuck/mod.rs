@@ -33,7 +33,17 @@ fn parse(text: &str, offset: u32) -> impl Iterator<Item = Token> {
 pub fn expand(request: Request, report: &mut Report) -> Expansion {
     let (text, offset) = (&request.source.text()[request.from..], request.from as u32);
     super::commands(request, report, |builder, _| {
-        if text.len() > LARGE {
+        if request.dumps {
+            for token in Lexer::new(text, offset) {
+                if token.op.is_none() {
+                    builder.push_dumps(
+                        &request.source.text()[token.start as usize..][..token.length as usize],
+                        token.start,
+                    );
+                }
+                builder.push_tokens([token].into_iter());
+            }
+        } else if text.len() > LARGE {
             builder.push_tokens(Lexer::new(text, offset));
         } else {
             builder.push_tokens(parse(text, offset));

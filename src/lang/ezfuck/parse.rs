@@ -18,17 +18,23 @@ pub enum Instruction {
 /// Gives `accept` each instruction and its offset, until it returns false.
 pub fn parse(request: Request, report: &mut Report, mut accept: impl FnMut(u32, Instruction) -> bool) {
     let mut last: Option<(Word, Instruction)> = None;
+    // A `#` may stand between a command and its argument, so it waits with the command.
+    let mut dumps = Vec::new();
+    let mut release = |held: Option<(Word, Instruction)>, dumps: &mut Vec<u32>| {
+        held.is_none_or(|(command, instruction)| accept(command.span.start, instruction))
+            && dumps.drain(..).all(|offset| accept(offset, Instruction::Bare(Op::Dump)))
+    };
     for (base, piece) in pieces(request.source.text(), request.from) {
         for pair in tokens::<Grammar, _>(Rule::program, piece) {
             let word = Word::of(&pair, base);
             match pair.as_rule() {
                 Rule::command => {
-                    if let Some((command, done)) = last.replace((word, instruction(word.text)))
-                        && !accept(command.span.start, done)
-                    {
+                    let held = last.replace((word, instruction(word.text)));
+                    if !release(held, &mut dumps) {
                         return;
                     }
                 }
+                Rule::dump if request.dumps => dumps.push(word.span.start),
                 Rule::number | Rule::current_cell => {
                     attach(word, &mut last).unwrap_or_else(|problem| report.add(problem));
                     if report.is_full() {
@@ -39,9 +45,7 @@ pub fn parse(request: Request, report: &mut Report, mut accept: impl FnMut(u32, 
             }
         }
     }
-    if let Some((command, done)) = last {
-        accept(command.span.start, done);
-    }
+    release(last, &mut dumps);
 }
 
 fn instruction(command: &str) -> Instruction {

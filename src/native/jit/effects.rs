@@ -61,6 +61,10 @@ impl<'a> Generator<'a> {
                 self.cold.push(Cold::Turn { start, done, window: context::packed_window(low, high) });
                 self.registers.forget(|cell| !(low..=high).contains(&cell));
             }
+            Inst::Dump { origin } => {
+                asm!(self.code.ops; mov rcx, rbx; mov edx, origin as i32);
+                self.call_host(context::dump as _);
+            }
             Inst::Deadline => {
                 let exit = self.fault(Cause::TimeLimit, 0);
                 asm!(self.code.ops; mov rax, [r15 + offset_of!(Context, is_out_of_time) as i32]; cmp BYTE [rax], 0; jne =>exit);

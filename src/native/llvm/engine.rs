@@ -69,11 +69,12 @@ impl Compiler {
 
         let level = if level == OptLevel::O0 { OptimizationLevel::None } else { OptimizationLevel::Default };
         let engine = module.create_jit_execution_engine(level).map_err(failed)?;
-        let callbacks: [(_, *const ()); 5] = [
+        let callbacks: [(_, *const ()); 6] = [
             ("bfx.write_byte", context::put as _),
             ("bfx.write_text", context::write as _),
             ("bfx.read_byte", context::get as _),
             ("bfx.turn_ring", context::turn as _),
+            ("bfx.dump", context::dump as _),
             ("bfx.fault", context::fault as _),
         ];
         for (name, address) in callbacks {

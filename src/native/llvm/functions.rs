@@ -336,6 +336,9 @@ impl<'a, 'c> Generator<'a, 'c> {
                     self.check(low, Side::Left).and_then(|()| self.check(high, Side::Right))?
                 }
                 Inst::Turn { low, high } => self.turn(low, high)?,
+                Inst::Dump { origin } => {
+                    self.transfer("dump", &[self.pointer.into(), self.long(origin.into()).into()])?;
+                }
                 Inst::Deadline => self.look_at_time()?,
                 Inst::Fence { side, origin } => self.check(Touch { cell: 0, origin }, side)?,
                 Inst::Trap { test, cause, origin } => {
