@@ -85,7 +85,9 @@ impl Routes {
 impl Run {
     pub fn run(&self) -> Outcome {
         let (index, count) = self.shard;
-        let paths: Vec<_> = self.selection.find()?.into_iter().skip(index - 1).step_by(count).collect();
+        let all = self.selection.find()?;
+        let is_spare_shard = (1..index).contains(&all.len());
+        let paths: Vec<_> = all.into_iter().skip(index - 1).step_by(count).collect();
         let (runner, routes) = (Runner::new(&self.launch)?, self.routes.resolve());
         let progress = ProgressBar::new(paths.len() as u64);
         let check = |path: &PathBuf| {
@@ -100,7 +102,10 @@ impl Run {
             return Ok(false);
         }
         let written = report::write_files(&results, self.junit.as_deref(), self.json.as_deref());
-        let passed = report::print(&results);
+        if is_spare_shard {
+            say("there are fewer cases than shards, and none is left for this one");
+        }
+        let passed = report::print(&results) || is_spare_shard;
         written.map(|()| passed)
     }
 

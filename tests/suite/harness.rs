@@ -68,6 +68,30 @@ fn status_line_and_settings_are_checked() {
 }
 
 #[test]
+fn an_empty_shard_passes_only_if_others_have_cases() {
+    let folder = Folder::with("p.b", "+.");
+    folder.harness("run . --shard 2/4 --junit out.xml").exits(0).prints("0 passed, 0 failed");
+    assert!(folder.read("out.xml").contains("tests=\"0\""));
+    folder.harness("run . --shard 2/4 --filter none").exits(1);
+    Folder::new().harness("run . --shard 2/4").exits(1);
+}
+
+#[test]
+fn the_manuals_workflow_suits_forks_and_runs() {
+    let workflow = block_of_manual("harness", "yaml", "shard");
+    assert!(
+        !workflow.contains("vars.")
+            && !workflow.contains("secrets.")
+            && workflow.contains("fail-fast: false")
+    );
+    let step = workflow.split("- run: >").nth(1).unwrap().split("- uses").next().unwrap().replace('\n', " ");
+    let folder = Folder::with("corpus/a.b", "+.").and_script("my-interpreter", "exec \"$BFX\" run \"$1\"");
+    for shard in ["1", "2", "3", "4"] {
+        folder.harness(&step.replacen("harness", "", 1).replace("${{ matrix.shard }}", shard)).exits(0);
+    }
+}
+
+#[test]
 fn outside_interpreters_get_plain_brainfuck_and_no_shell() {
     let folder = small_corpus().and("cases/$(touch hacked); 'x' {exe}.b", "+.");
     let external = format!("--external \"mine='{BFX}' run --lang bf {{file}}\"");
