@@ -10,7 +10,7 @@ use crate::source::Span;
 
 #[derive(Default)]
 pub struct Lints {
-    /// Literal indexes past a table's size, which are fine if the table turns out to be declared last.
+    /// Literal indexes past a table's size, which are fine if nothing is declared after the table.
     outside: Vec<(Variable, u64, Span, FrameId)>,
 }
 

@@ -60,7 +60,8 @@ impl Scope {
 
     pub fn reserve(&mut self, cells: u64, span: Span) -> Result<(), Problem> {
         if cells > limits::DECLARED_CELLS - self.next_cell {
-            let help = "declare less; the table that is declared last has no upper bound, whatever its size";
+            let help =
+                "declare less; a table with nothing declared after it has no upper bound, whatever its size";
             return Err(Problem::error(span, "the declarations go past the limit of 2^26 cells", help));
         }
         self.next_cell += cells;
