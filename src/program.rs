@@ -45,10 +45,10 @@ pub fn check(source: Source, language: Language, options: &Options) -> Diagnosti
         Err(Error::Rejected(diagnostics)) => return diagnostics,
         Err(_) => unreachable!("compiling touches nothing that could fail otherwise"),
     };
-    match &program.routine {
-        Some(routine) => codegen::endless_loops(routine, &program.source, &mut report),
-        None => bf::lint::run(&program.code, program.machine, &program.source, &mut report),
+    if let Some(routine) = &program.routine {
+        codegen::endless_loops(routine, &program.source, &mut report);
     }
+    bf::lint::run(&program.code, program.machine, language == Language::Ezfuck, &program.source, &mut report);
     report.locate(&program.source)
 }
 

@@ -62,10 +62,34 @@ fn endless_loops_are_found_wherever_they_are_certain() {
 }
 
 #[test]
+fn punctuation_that_runs_is_found() {
+    for (language, text, place) in [
+        ("bf", "+ Add one, then stop", "1:10"),
+        ("bf", ",[ see the manual (page two). -]", "1:29"),
+        ("bf", "+ version 1.2", "1:12"),
+        ("bf", "+ go to cell 3.", "1:15"),
+        ("bf", "+ e.g", "1:4"),
+        ("bf", "+ déjà.", "1:7"),
+        ("ezfuck", "+ done.", "1:7"),
+        ("bfs", "%+\n% first, second", "2:8"),
+        ("fbf", "brainfuck +- all done.", "1:22"),
+    ] {
+        let ran = bfx(&format!("check --lang {language} -"), text).exits(0).complains("reads as punctuation");
+        ran.complains(&format!("<stdin>:{place}\n"));
+    }
+}
+
+#[test]
 fn near_misses_draw_no_warning() {
     let innocent = [
         ("bf", "[ comment, with a loop: +[] ]+."),
         ("bf", ",[]"),
+        ("bf", ",[-][ never entered, so safe. ]"),
+        ("bf", "+ print . x. next.>"),
+        ("ezfuck", "+65. +V. >2,"),
+        ("bfs", "out.in,\nin out"),
+        ("bfs-verbose", "five=+++++\nfive five."),
+        ("fbf", "msg Hello, world."),
         ("bf", "++[--]"),
         ("bf", "+[,.]"),
         ("fbf", "#dim a\nread a\nuneq a 0\nprint a\nend"),

@@ -1,15 +1,13 @@
-//! Warns of a loop that provably never ends.
+//! What can be told of a run without making it.
 //!
 //! The program is followed from its start, with no input, for as long as that is cheap; a loop on an
 //! unknown cell is followed once, knowing nothing. A loop met with a nonzero cell, and with no means to
-//! change that cell, is certain to hang. A comment loop is never entered, so it is never reported.
+//! change that cell, is certain to hang. A comment loop is never entered, so nothing in it is reached.
 
 use rustc_hash::FxHashMap;
 
-use super::{Argument, Code, Command, Extended, Op};
-use crate::diagnostic::{Problem, Report};
-use crate::options::{CellBits, Extent, Machine, Overflow};
-use crate::source::{Source, Span};
+use crate::bf::{Argument, Code, Command, Extended, Op, Origin};
+use crate::options::CellBits;
 
 const BUDGET: usize = 1_000_000;
 
@@ -30,18 +28,20 @@ impl Tape {
     }
 }
 
-pub fn run(code: &Code, machine: Machine, source: &Source, report: &mut Report) {
-    // On any other machine a loop may end in a fault, or change its cell from the far side of the ring.
-    if machine.overflow == Overflow::Wrap && !matches!(machine.extent, Extent::Ring(_)) {
-        endless_loops(code, machine.bits, source, report);
-    }
+pub struct Foresight {
+    /// For each command, whether some run may get to it.
+    pub may_run: Vec<bool>,
+    /// The first loop that never ends, if cells wrap and the tape is a line.
+    pub endless_loop: Option<Origin>,
 }
 
-fn endless_loops(code: &Code, bits: CellBits, source: &Source, report: &mut Report) {
+pub fn foresee(code: &Code, bits: CellBits) -> Foresight {
+    let mut found = Foresight { may_run: vec![false; code.commands.len()], endless_loop: None };
     let mut tape = Tape { cells: FxHashMap::default(), rest: Some(0), position: 0 };
     let (mut next, mut spent) = (0, 0);
     let mut followed_once = Vec::new();
     while let Some(command) = code.commands.get(next) {
+        found.may_run[next] = true;
         next += 1;
         spent += 1;
         match command.op {
@@ -59,10 +59,9 @@ fn endless_loops(code: &Code, bits: CellBits, source: &Source, report: &mut Repo
             Op::Open(close) => match *tape.here() {
                 Some(0) => next = close as usize + 1,
                 Some(value) if never_reaches_zero(&code.commands[next..close as usize], value, bits) => {
-                    let span = Span::point(command.origin.offset);
-                    let help = "its cell is not zero here, and the body can never make it zero";
-                    let notes = code.frames.notes(command.origin.frame, source);
-                    return report.add(Problem::warning(span, "this loop never ends", help).notes(notes));
+                    found.endless_loop.get_or_insert(command.origin);
+                    followed_once.push(next as u32 - 1);
+                    tape.forget();
                 }
                 Some(_) if spent < BUDGET => {}
                 _ => {
@@ -78,6 +77,7 @@ fn endless_loops(code: &Code, bits: CellBits, source: &Source, report: &mut Repo
             Op::Output | Op::Breakpoint | Op::Dump | Op::Remark(_) => {}
         }
     }
+    found
 }
 
 /// Whether a short straight body stays in place and steps its cell by an amount that misses zero.
