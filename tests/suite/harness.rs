@@ -184,7 +184,7 @@ fn fuzzing_finds_the_programs_of_a_batch_that_go_wrong() {
     let folder = Folder::new()
         .and_script(
             "wrong",
-            &format!("{last_source}; sed -i 's/char)value;/char)value + 1;/' $file; exec cc \"$@\""),
+            &format!("{last_source}; sed -i 's/char)value);/char)value + 1);/' $file; exec cc \"$@\""),
         )
         .and_script("fussy", &format!("{last_source}; ! grep -q at_end $file && exec cc \"$@\""));
     for (compiler, complaint) in [("wrong", "differs"), ("fussy", "exited with 1")] {
