@@ -85,6 +85,11 @@ impl Hex {
             Self::Upper => "0123456789ABCDEF",
         }
     }
+
+    pub(crate) fn spell(self, byte: u8) -> [u8; 3] {
+        let digit = |value: u8| self.digits().as_bytes()[usize::from(value)];
+        [digit(byte >> 4), digit(byte & 15), b' ']
+    }
 }
 
 /// How hard the optimizer works.

@@ -178,6 +178,12 @@ impl Program {
         self.finish(codegen::faithful(routine, &self.source)).map_err(Error::Rejected)
     }
 
+    /// Where the statements are that open a loop.
+    pub(crate) fn loop_statements(&self) -> impl Iterator<Item = u32> {
+        let statements = self.routine.iter().flat_map(|routine| &routine.statements);
+        statements.filter(|it| matches!(it.action, codegen::Action::While(..))).map(|it| it.origin.offset)
+    }
+
     /// The eight commands alone, cleaned up unless the level is 0.
     pub(crate) fn plain(&self) -> Result<Code, Error> {
         let refuse = |option| Err(Error::Unavailable(format!("plain Brainfuck cannot express `{option}`")));

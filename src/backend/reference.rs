@@ -1,7 +1,7 @@
 //! Executes BF as written, checking every access. It shares nothing with the optimizer, and is kept
 //! plain enough to trust by reading: it is the oracle, and the engine of the debugger and profiler.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use crate::bf::{Argument, Code, Extended, Op};
 use crate::error::{Cause, Error, Fault, Halt};
@@ -18,6 +18,29 @@ fn cells_of(machine: Machine) -> Range<i64> {
     match machine.extent {
         Extent::Open => -(OPEN_TAPE_CELLS as i64)..OPEN_TAPE_CELLS as i64 + 1,
         Extent::Exact(count) | Extent::Ring(count) => 0..count.min(1 << 56) as i64,
+    }
+}
+
+/// Where a [`Processor`] reads and writes.
+pub trait Ports {
+    type Error: From<Fault>;
+
+    /// `None` once the input has ended.
+    fn read(&mut self) -> Result<Option<u8>, Self::Error>;
+    fn write(&mut self, byte: u8) -> Result<(), Self::Error>;
+}
+
+impl Ports for Io<'_> {
+    type Error = Error;
+
+    #[inline]
+    fn read(&mut self) -> Result<Option<u8>, Error> {
+        Io::read(self)
+    }
+
+    #[inline]
+    fn write(&mut self, byte: u8) -> Result<(), Error> {
+        Io::write(self, byte)
     }
 }
 
@@ -65,16 +88,27 @@ impl<'m> Processor<'m> {
     pub fn explain(&self, error: Error, code: &Code) -> Halt {
         let Error::Fault(fault) = error else { return Halt::Failure(error) };
         let command = code.commands[self.next];
-        let cause = match fault {
+        Halt::Fault(self.cause(fault, command.op), Some(code.place_of(command.origin)))
+    }
+
+    /// Which way `op` went wrong.
+    pub fn cause(&self, fault: Fault, op: Op) -> Cause {
+        match fault {
             Fault::OutsideTape if self.pointer < 0 => Cause::PastLeftEnd,
             Fault::OutsideTape => Cause::PastRightEnd,
             Fault::DivisionByZero => Cause::DivisionByZero,
-            Fault::Overflow if matches!(command.op, Op::Add(..0)) => Cause::BelowZero,
+            Fault::Overflow if matches!(op, Op::Add(..0)) => Cause::BelowZero,
             Fault::Overflow => Cause::AboveLargest,
             Fault::TimeLimit => Cause::TimeLimit,
             Fault::StepLimit => Cause::StepLimit,
-        };
-        Halt::Fault(cause, Some(code.place_of(command.origin)))
+        }
+    }
+
+    /// The memory of as many of these cells as exist.
+    pub fn memory_of(&mut self, cells: RangeInclusive<i64>) -> &mut [u8] {
+        let Range { start, end } = self.cells;
+        let byte = |cell: i64| (cell.clamp(start, end) - start) as usize * self.machine.bits.bytes();
+        &mut self.memory[byte(*cells.start())..byte(*cells.end() + 1)]
     }
 
     fn index(&self, cell: i64) -> Result<usize, Fault> {
@@ -127,7 +161,7 @@ impl<'m> Processor<'m> {
 
     /// Carries out the next command, which is `op`. After a fault it is still the next.
     #[inline(always)]
-    pub fn execute(&mut self, op: Op, io: &mut Io) -> Result<(), Error> {
+    pub fn execute<P: Ports>(&mut self, op: Op, io: &mut P) -> Result<(), P::Error> {
         let here = self.pointer;
         match op {
             Op::Add(amount) => self.store(i128::from(self.get(here)?) + i128::from(amount))?,

@@ -7,7 +7,7 @@ use crate::limits;
 use crate::source::{Source, Span};
 
 /// Past this many entries, runs merge across origins: memory then matters more than exact places.
-const EXACT_ORIGINS: usize = 1 << 21;
+pub const EXACT_ORIGINS: usize = 1 << 21;
 
 #[derive(Clone, Copy)]
 enum Mistake {
@@ -62,7 +62,7 @@ impl Builder {
             _ => {
                 if let Some(last) = self.code.commands.last_mut()
                     && (last.origin == self.origin || index > EXACT_ORIGINS)
-                    && let Some(run) = longer_run(last.op, op)
+                    && let Some(run) = last.op.joined(op)
                 {
                     last.op = run;
                     return;
@@ -158,14 +158,5 @@ impl Builder {
             Mistake::TooLong => Problem::too_many_commands(span),
         };
         if span == written { problem } else { problem.note(written, "from this definition").notes(notes) }
-    }
-}
-
-/// Opposite runs stay apart, so that steps are counted as written.
-fn longer_run(first: Op, second: Op) -> Option<Op> {
-    match (first, second) {
-        (Op::Add(a), Op::Add(b)) if (a < 0) == (b < 0) => Some(Op::Add(a + b)),
-        (Op::Move(a), Op::Move(b)) if (a < 0) == (b < 0) => Some(Op::Move(a + b)),
-        _ => None,
     }
 }

@@ -13,7 +13,7 @@ pub mod plain;
 mod symbols;
 pub mod text;
 
-pub use builder::Builder;
+pub use builder::{Builder, EXACT_ORIGINS};
 pub use computation::{Computation, Formula, Outcomes, Quantity};
 pub use landmarks::{Landmark, landmarks};
 pub use lexer::{Lexer, Token};
@@ -51,6 +51,16 @@ impl Op {
             Self::Add(amount) | Self::Move(amount) => amount.unsigned_abs().into(),
             Self::Breakpoint | Self::Dump | Self::Remark(_) => 0,
             _ => 1,
+        }
+    }
+
+    /// The two as one run. Opposite runs stay apart, so that steps are counted as written.
+    #[inline]
+    pub fn joined(self, next: Self) -> Option<Self> {
+        match (self, next) {
+            (Self::Add(a), Self::Add(b)) if (a < 0) == (b < 0) => Some(Self::Add(a + b)),
+            (Self::Move(a), Self::Move(b)) if (a < 0) == (b < 0) => Some(Self::Move(a + b)),
+            _ => None,
         }
     }
 }

@@ -54,8 +54,7 @@ impl<'a> Io<'a> {
     #[inline]
     pub fn write(&mut self, byte: u8) -> Result<(), Error> {
         let Some(hex) = self.hex else { return self.put(byte) };
-        let digit = |value: u8| hex.digits().as_bytes()[usize::from(value)];
-        [digit(byte >> 4), digit(byte & 15), b' '].into_iter().try_for_each(|byte| self.put(byte))
+        hex.spell(byte).into_iter().try_for_each(|byte| self.put(byte))
     }
 
     #[inline]
@@ -102,11 +101,6 @@ impl<'a> Io<'a> {
             self.refill()?;
         }
         Ok(self.unread.pop())
-    }
-
-    /// Makes `byte` the next to be read.
-    pub fn unread(&mut self, byte: u8) {
-        self.unread.push(byte);
     }
 
     fn refill(&mut self) -> Result<(), Error> {

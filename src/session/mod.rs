@@ -1,46 +1,48 @@
 //! A debugging session: a run that stops, steps and goes back, with names for what is on its tape.
-//! It answers with data and prints nothing, so that any front can show it.
+//!
+//! It answers with data, and never waits or prints, so that any front can show it. A front [starts](Session::start)
+//! a motion and has it [advance](Session::advance) a slice at a time, passing input and output in between.
 
+mod breakpoints;
+mod condition;
+mod history;
 mod motion;
 mod names;
+#[cfg(test)]
+mod properties;
+mod reverse;
+mod script;
 mod timeline;
 
-use std::collections::BTreeSet;
-
-pub use motion::{Motion, Stop};
-pub use names::{Target, Unknown};
+pub use breakpoints::{Breakpoint, Change};
+pub use motion::{Motion, Progress, Stop};
+pub use names::Target;
+pub use script::{Level, Levels};
 pub use timeline::Visited;
 
-use crate::bf::{FrameId, Origin};
+use crate::backend::reference::Processor;
+use crate::bf::Code;
 use crate::error::Error;
 use crate::program::Program;
-use crate::runtime::Io;
-use names::Watch;
+use crate::source::{Source, excerpt};
+use breakpoints::Watch;
+use motion::Travel;
+use script::Script;
 use timeline::Timeline;
 
-#[derive(Clone, Copy)]
-pub struct Breakpoint {
-    /// Shared with the watchpoints.
-    pub number: usize,
-    pub line: usize,
-}
-
-/// A line within one expansion of a block.
-#[derive(Clone, Copy)]
-pub struct Level {
-    pub frame: FrameId,
-    pub line: usize,
-    pub offset: u32,
-}
+/// A sentence that says why a request makes no sense.
+pub type Complaint = String;
 
 pub struct Session<'a> {
-    pub program: &'a Program,
-    pub timeline: Timeline<'a>,
-    pub breakpoints: Vec<Breakpoint>,
+    script: Script<'a>,
+    timeline: Timeline<'a>,
+    breakpoints: Vec<Breakpoint>,
     watches: Vec<Watch>,
+    /// How many of those two there have been.
     numbered: usize,
-    /// The lines that give code, or call something that does.
-    lines_with_code: BTreeSet<usize>,
+    /// The timeline has not been told of a change to them.
+    has_stale_marks: bool,
+    travel: Travel,
     /// How many levels of the next command are shown: a call is stopped at before it is entered.
     depth: usize,
     has_started: bool,
@@ -48,46 +50,44 @@ pub struct Session<'a> {
 
 impl<'a> Session<'a> {
     /// `memory` is as the reference interpreter needs it.
-    pub fn new(program: &'a Program, memory: &'a mut [u8], io: Io<'a>) -> Result<Self, Error> {
-        let timeline = Timeline::new(program, memory, io)?;
-        let mut lines_with_code = BTreeSet::new();
-        for command in &timeline.code.commands {
-            lines_with_code.insert(program.source.line_of(command.origin.offset));
-        }
-        for frame in timeline.code.frames.iter() {
-            lines_with_code.insert(program.source.line_of(frame.call.start));
-        }
-        let (breakpoints, watches) = (Vec::new(), Vec::new());
+    pub fn new(program: &'a Program, memory: &'a mut [u8]) -> Result<Self, Error> {
+        let script = Script::new(program)?;
         Ok(Self {
-            program,
-            timeline,
-            breakpoints,
-            watches,
+            timeline: Timeline::new(&script.code, program.machine, memory),
+            script,
+            breakpoints: Vec::new(),
+            watches: Vec::new(),
             numbered: 0,
-            lines_with_code,
+            has_stale_marks: true,
+            travel: Travel::Done(Vec::new()),
             depth: 1,
             has_started: false,
         })
     }
 
-    /// The calls that lead to `origin`, outermost first, and then its own line.
-    fn levels_of(&self, origin: Origin) -> Vec<Level> {
-        let level = |frame, offset| Level { frame, line: self.program.source.line_of(offset), offset };
-        let mut levels = vec![level(origin.frame, origin.offset)];
-        for (_, frame) in self.timeline.code.frames.chain(origin.frame) {
-            levels.push(level(frame.parent, frame.call.start));
-        }
-        levels.reverse();
-        levels
+    pub fn source(&self) -> &'a Source {
+        &self.script.program.source
+    }
+
+    pub fn code(&self) -> &Code {
+        &self.script.code
+    }
+
+    pub fn processor(&self) -> &Processor<'a> {
+        &self.timeline.processor
+    }
+
+    pub fn visited(&self) -> Visited {
+        self.timeline.now.visited
     }
 
     /// Of the next command; none once the program has ended.
-    fn levels(&self) -> Vec<Level> {
-        self.timeline.next().map(|command| self.levels_of(command.origin)).unwrap_or_default()
+    fn levels(&self) -> Levels {
+        self.script.levels(self.timeline.processor.next)
     }
 
     /// The calls that have been entered, outermost first, and then the current line.
-    pub fn stack(&self) -> Vec<Level> {
+    pub fn stack(&self) -> Levels {
         let mut levels = self.levels();
         levels.truncate(self.depth);
         levels
@@ -98,20 +98,39 @@ impl<'a> Session<'a> {
         self.stack().pop()
     }
 
-    /// Stops at the first line from this one on that has code, if there is one.
-    pub fn add_breakpoint(&mut self, line: usize) -> Option<Breakpoint> {
-        let line = *self.lines_with_code.range(line..).next()?;
-        self.numbered += 1;
-        let breakpoint = Breakpoint { number: self.numbered, line };
-        self.breakpoints.push(breakpoint);
-        Some(breakpoint)
+    /// The block or the definition that a level is in.
+    pub fn name_of(&self, level: Level) -> String {
+        match self.script.code.frames.chain(level.frame).next() {
+            Some((_, frame)) => excerpt(frame.name(self.source()), 40),
+            None => "(top level)".to_owned(),
+        }
     }
 
-    /// Removes one breakpoint or watchpoint, or all of them, and says how many went.
-    pub fn delete(&mut self, number: Option<usize>) -> usize {
-        let before = self.breakpoints.len() + self.watches.len();
-        self.breakpoints.retain(|breakpoint| number.is_some_and(|number| number != breakpoint.number));
-        self.watches.retain(|watch| number.is_some_and(|number| number != watch.number));
-        before - self.breakpoints.len() - self.watches.len()
+    /// Adds to the program's input. No bytes at all end it.
+    pub fn give_input(&mut self, bytes: &[u8]) {
+        let recording = &mut self.timeline.recording;
+        if !recording.input_has_ended {
+            recording.input.extend_from_slice(bytes);
+            recording.input_has_ended = bytes.is_empty();
+        }
+    }
+
+    /// What the program has written since the last call.
+    pub fn take_output(&mut self) -> Vec<u8> {
+        let bytes = std::mem::take(&mut self.timeline.recording.output);
+        match self.script.program.machine.hex {
+            Some(hex) => bytes.into_iter().flat_map(|byte| hex.spell(byte)).collect(),
+            None => bytes,
+        }
+    }
+
+    /// Goes back to the start with a clean tape. Breakpoints and watchpoints stay.
+    pub fn restart(&mut self, keeps_input: bool) {
+        self.timeline.restart();
+        if !keeps_input {
+            self.timeline.recording = Default::default();
+        }
+        (self.travel, self.depth, self.has_started) = (Travel::Done(Vec::new()), 1, false);
+        self.take_changes();
     }
 }

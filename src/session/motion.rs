@@ -1,124 +1,186 @@
 //! Running the program in a session, and deciding where it stops.
 
-use super::names::Change;
-use super::{Breakpoint, Level, Session};
-use crate::bf::{Op, Origin};
-use crate::error::{Error, Fault};
+use std::ops::Range;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+use super::reverse::{Goal, Search};
+use super::script::{shared_lines, shared_offsets};
+use super::timeline::Pause;
+use super::{Change, Complaint, Levels, Session};
+use crate::error::Cause;
+
+/// The commands in one call of [`Session::advance`]: a few milliseconds' worth.
+const SLICE: u64 = 1 << 20;
+/// Each look at the breakpoints and watchpoints counts as this many.
+const LOOK: u64 = 64;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Motion {
     Continue,
     /// To the next line, going into blocks.
     Step,
     /// To the next line, passing over blocks.
     Next,
-    Command,
+    /// Out of the innermost loop or block.
+    Finish,
+    Commands(u64),
+    /// To the last moment at which a breakpoint or a watchpoint applies.
+    ReverseContinue,
     /// To the start of the line before.
-    Back,
+    ReverseStep,
+    ReverseCommands(u64),
 }
 
 /// A reason for stopping other than that the motion is complete.
 pub enum Stop {
-    Breakpoint(Breakpoint),
+    /// With its number.
+    Breakpoint(usize),
     /// A breakpoint written in the source.
     Written,
     Watch(Change),
     Interrupted,
-    Fault(Fault),
+    Fault(Cause),
     NoHistory,
 }
 
-/// How many levels two places have in common.
-fn shared_levels(a: &[Level], b: &[Level]) -> usize {
-    a.iter().zip(b).take_while(|(a, b)| (a.frame, a.line) == (b.frame, b.line)).count()
+pub enum Progress {
+    Running,
+    /// The motion goes on after [`Session::give_input`].
+    NeedsInput,
+    Stopped(Vec<Stop>),
+}
+
+/// What is left of a motion.
+pub enum Travel {
+    Forward {
+        within: Range<usize>,
+        until: u64,
+        /// Where a step began, which decides how many levels are shown after it.
+        start: Option<Levels>,
+    },
+    Searching(Search),
+    /// Running up to a time that a search has found.
+    Landing(u64, Goal),
+    Done(Vec<Stop>),
 }
 
 impl Session<'_> {
-    /// `is_interrupted` is asked after every command.
-    pub fn go(&mut self, motion: Motion, is_interrupted: impl Fn() -> bool) -> Result<Vec<Stop>, Error> {
-        let stops =
-            if motion == Motion::Back { self.go_back() } else { self.go_forward(motion, is_interrupted)? };
-        self.timeline.io.flush()?;
-        Ok(stops)
-    }
-
-    /// The first breakpoint on one of the levels from `first` on, which then becomes the one shown.
-    fn breakpoint_in(&mut self, levels: &[Level], first: usize) -> Option<Stop> {
-        for (depth, level) in levels.iter().enumerate().skip(first) {
-            if let Some(&breakpoint) = self.breakpoints.iter().find(|it| it.line == level.line) {
-                self.depth = depth + 1;
-                return Some(Stop::Breakpoint(breakpoint));
-            }
-        }
-        None
-    }
-
-    fn go_forward(&mut self, motion: Motion, is_interrupted: impl Fn() -> bool) -> Result<Vec<Stop>, Error> {
-        let start = self.levels();
-        // The first `continue` may stop where it stands; any later one has been shown that place.
-        let first_unseen = if self.has_started || motion != Motion::Continue { self.depth } else { 0 };
+    /// Takes the place of any motion under way. Only [`Motion::Finish`] can be refused.
+    pub fn start(&mut self, motion: Motion) -> Result<(), Complaint> {
+        self.refresh_marks();
+        self.travel = match motion {
+            Motion::ReverseContinue => self.plan_reverse_continue(),
+            Motion::ReverseStep => self.plan_reverse_step(),
+            Motion::ReverseCommands(count) => self.plan_reverse_commands(count),
+            _ => self.plan_forward(motion)?,
+        };
         self.has_started = true;
-        if motion == Motion::Step && self.depth < start.len() {
-            self.depth += 1;
-            return Ok(Vec::new());
-        }
-        if motion != Motion::Command
-            && let Some(stop) = self.breakpoint_in(&start, first_unseen)
-        {
-            return Ok(vec![stop]);
-        }
-        let must_locate = motion != Motion::Continue || !self.breakpoints.is_empty();
-        let (shown, mut here, mut stops) = (self.depth, start.clone(), Vec::new());
-        while let Some(command) = self.timeline.next() {
-            match self.timeline.forward(command.op) {
-                Err(Error::Fault(fault)) => {
-                    self.depth = self.levels().len();
-                    return Ok(vec![Stop::Fault(fault)]);
-                }
-                other => other?,
-            }
-            let next_origin = self.timeline.next().map(|next| next.origin);
-            let has_moved_on = next_origin != Some(command.origin);
-            // In the middle of a statement its variables may be on their way somewhere.
-            if has_moved_on || self.timeline.code.symbols.is_empty() {
-                self.note_changes(&mut stops);
-            }
-            if stops.is_empty() && command.op == Op::Breakpoint {
-                stops.push(Stop::Written);
-            } else if stops.is_empty() && is_interrupted() {
-                stops.push(Stop::Interrupted);
-            }
-            let mut is_complete = motion == Motion::Command;
-            if must_locate && has_moved_on && next_origin.is_some() {
-                let before = std::mem::replace(&mut here, self.levels());
-                is_complete |= motion != Motion::Continue && shared_levels(&start, &here) < shown;
-                if let Some(stop) = self.breakpoint_in(&here, shared_levels(&before, &here)) {
-                    stops.push(stop);
-                    break;
-                }
-            }
-            if is_complete || !stops.is_empty() {
-                self.depth = self.levels().len().max(1);
-                if stops.is_empty() && motion != Motion::Command {
-                    self.depth = self.depth.min(shared_levels(&start, &here) + 1);
-                }
-                break;
-            }
-        }
-        Ok(stops)
+        Ok(())
     }
 
-    /// Undoes the line before, or the part of this one that has run.
-    fn go_back(&mut self) -> Vec<Stop> {
-        let Some(last) = self.timeline.previous() else { return vec![Stop::NoHistory] };
-        let line_of = |origin: Origin| (origin.frame, self.program.source.line_of(origin.offset));
-        while self.timeline.previous().is_some_and(|command| line_of(command.origin) == line_of(last.origin))
-        {
-            self.timeline.backward();
+    fn plan_forward(&mut self, motion: Motion) -> Result<Travel, Complaint> {
+        let (levels, next, shown) = (self.levels(), self.timeline.processor.next, self.depth);
+        if levels.is_empty() || motion == Motion::Commands(0) {
+            return Ok(Travel::Done(Vec::new()));
         }
-        self.depth = self.levels().len();
-        let mut stops = Vec::new();
-        self.note_changes(&mut stops);
+        if motion == Motion::Step && shown < levels.len() {
+            self.depth += 1;
+            return Ok(Travel::Done(Vec::new()));
+        }
+        let everywhere = 0..self.code().commands.len();
+        let within = match motion {
+            Motion::Commands(count) => {
+                let until = self.timeline.now.time.saturating_add(count);
+                return Ok(Travel::Forward { within: everywhere, until, start: None });
+            }
+            Motion::Continue => everywhere,
+            Motion::Finish => self.enclosure(&levels).ok_or("This is not inside a loop or a block.")?,
+            _ => self.script.stretch(next, |other| shared_lines(&levels, other) >= shown),
+        };
+        // The first `continue` may stop where it stands; any later one has been shown that place.
+        let seen = if self.has_started || motion != Motion::Continue { shown } else { 0 };
+        Ok(match self.hits().into_iter().find(|&(depth, _)| depth > seen) {
+            Some(hit) => Travel::Done(vec![self.stop_for(hit)]),
+            None => Travel::Forward { within, until: u64::MAX, start: Some(levels) },
+        })
+    }
+
+    /// The commands of the innermost loop or block that has been entered.
+    fn enclosure(&self, levels: &Levels) -> Option<Range<usize>> {
+        let (next, calls) = (self.timeline.processor.next, self.depth.min(levels.len()) - 1);
+        let block =
+            (calls > 0).then(|| self.script.stretch(next, |other| shared_offsets(levels, other) >= calls));
+        let innermost_loop = self.script.enclosing_loop(next);
+        innermost_loop.filter(|it| block.as_ref().is_none_or(|block| it.start >= block.start)).or(block)
+    }
+
+    /// Does a slice of the motion that was started.
+    pub fn advance(&mut self) -> Progress {
+        let mut spent = 0;
+        while spent < SLICE {
+            let time = self.timeline.now.time;
+            let horizon = time + (SLICE - spent);
+            match &mut self.travel {
+                Travel::Done(stops) => return Progress::Stopped(std::mem::take(stops)),
+                Travel::Forward { within, until, .. } => {
+                    match self.timeline.run(&self.script.code.commands, within.clone(), horizon.min(*until)) {
+                        Pause::Arrived => self.look_around(),
+                        Pause::NeedsInput => return Progress::NeedsInput,
+                        Pause::Fault(cause) => self.arrive(vec![Stop::Fault(cause)]),
+                    }
+                }
+                Travel::Searching(_) | Travel::Landing(..) => self.go_back(horizon),
+            }
+            spent += LOOK + self.timeline.now.time.saturating_sub(time);
+        }
+        Progress::Running
+    }
+
+    /// Ends the motion with all levels shown.
+    pub(super) fn arrive(&mut self, stops: Vec<Stop>) {
+        self.depth = self.levels().len().max(1);
+        self.travel = Travel::Done(stops);
+    }
+
+    /// After at least one command forward: ends the motion if it is complete, or if anything stops it.
+    fn look_around(&mut self) {
+        let mut stops = self.take_changes();
+        if stops.is_empty() && self.is_after_written_breakpoint() {
+            stops.push(Stop::Written);
+        }
+        if let Some(&hit) = self.hits().first() {
+            stops.push(self.stop_for(hit));
+            self.travel = Travel::Done(stops);
+            return;
+        }
+        let Travel::Forward { within, until, start } = &self.travel else { return };
+        let is_complete = !within.contains(&self.timeline.processor.next) || self.timeline.now.time == *until;
+        match start {
+            Some(start) if is_complete && stops.is_empty() => {
+                let levels = self.levels();
+                self.depth = levels.len().clamp(1, shared_lines(start, &levels) + 1);
+                self.travel = Travel::Done(stops);
+            }
+            _ if is_complete || !stops.is_empty() => self.arrive(stops),
+            _ => {}
+        }
+    }
+
+    /// Ends the motion. A statement under way is finished first, unless that takes long, so that its variables
+    /// are back in their cells.
+    pub fn interrupt(&mut self) -> Vec<Stop> {
+        if self.is_mid_statement() {
+            let (levels, until) = (self.levels(), self.timeline.now.time + 16 * SLICE);
+            let is_same = |other: &[_]| shared_offsets(&levels, other) == levels.len();
+            let within = self.script.stretch(self.timeline.processor.next, is_same);
+            while within.contains(&self.timeline.processor.next)
+                && self.timeline.now.time < until
+                && let Pause::Arrived = self.timeline.run(&self.script.code.commands, within.clone(), until)
+            {
+            }
+        }
+        self.arrive(Vec::new());
+        let mut stops = self.take_changes();
+        stops.push(Stop::Interrupted);
         stops
     }
 }

@@ -1,19 +1,15 @@
-//! A run that can go backwards: the reference interpreter, with a record of what each command undid.
+//! A run that can go backwards: the reference interpreter, with checkpoints and a record of its input.
 
-use std::collections::VecDeque;
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
-use crate::backend::reference::Processor;
-use crate::bf::{Code, Command, Op, Origin, cleanup};
-use crate::error::Error;
-use crate::lang::Language;
-use crate::program::Program;
-use crate::runtime::Io;
+use super::history::{self, Checkpoint, History};
+use crate::backend::reference::{Ports, Processor};
+use crate::bf::{Code, Command, Op};
+use crate::error::{Cause, Fault};
+use crate::options::Machine;
 
-/// Commands that can be undone.
-const HISTORY: usize = 1 << 21;
-/// In a program of more commands than this, a run such as `+++` is stepped as one.
-const SPLIT_RUNS: u64 = 1 << 22;
+/// The fewest commands between two checkpoints. Tests want many of those.
+const INTERVAL: u64 = if cfg!(test) { 16 } else { 1 << 16 };
 
 /// The cells that the pointer has been on.
 #[derive(Clone, Copy, Default)]
@@ -33,103 +29,215 @@ impl Visited {
     }
 }
 
-struct Undo {
-    next: u32,
-    pointer: i64,
-    cell: u64,
-    input: Option<u8>,
+/// How far a run has got.
+#[derive(Clone, Copy, Default)]
+pub struct Moment {
+    /// The commands that have run.
+    pub time: u64,
+    /// The index of the last of them.
+    pub previous: Option<usize>,
+    pub visited: Visited,
+    pub bytes_read: usize,
+}
+
+/// Why [`Timeline::run`] has returned.
+pub enum Pause {
+    /// The time has come, the commands have been left, or the way just taken was marked.
+    Arrived,
+    /// The next command reads, and no input is there.
+    NeedsInput,
+    Fault(Cause),
+}
+
+/// Why a command could not be done.
+pub enum Hitch {
+    NeedsInput,
+    Fault(Fault),
+}
+
+impl From<Fault> for Hitch {
+    fn from(fault: Fault) -> Self {
+        Self::Fault(fault)
+    }
+}
+
+#[derive(Default)]
+pub struct Recording {
+    /// All that has been given, since going back reads it again.
+    pub input: Vec<u8>,
+    pub input_has_ended: bool,
+    /// What has not been collected.
+    pub output: Vec<u8>,
+    bytes_read: usize,
+}
+
+impl Ports for Recording {
+    type Error = Hitch;
+
+    fn read(&mut self) -> Result<Option<u8>, Hitch> {
+        let byte = self.input.get(self.bytes_read).copied();
+        self.bytes_read += usize::from(byte.is_some());
+        if byte.is_some() || self.input_has_ended { Ok(byte) } else { Err(Hitch::NeedsInput) }
+    }
+
+    fn write(&mut self, byte: u8) -> Result<(), Hitch> {
+        self.output.push(byte);
+        Ok(())
+    }
+}
+
+/// A command and the like ones after it, done at once.
+#[derive(Clone, Copy)]
+struct Stride {
+    op: Op,
+    length: u16,
+    /// Whether to pause on going on to the next command, and on jumping.
+    marks: [bool; 2],
 }
 
 pub struct Timeline<'a> {
-    pub code: Code,
     pub processor: Processor<'a>,
-    pub visited: Visited,
-    pub io: Io<'a>,
-    history: VecDeque<Undo>,
+    pub now: Moment,
+    pub recording: Recording,
+    /// One starts at each command.
+    strides: Vec<Stride>,
+    history: History,
+    next_checkpoint: u64,
 }
 
 impl<'a> Timeline<'a> {
-    pub fn new(program: &Program, memory: &'a mut [u8], io: Io<'a>) -> Result<Self, Error> {
-        let mut code = program.faithful()?;
-        code.commands = single_commands(&code.commands, program);
-        let mut visited = Visited::default();
-        visited.include(code.cells.saturating_sub(1) as i64);
-        Ok(Self {
-            code,
-            processor: Processor::new(program.machine, memory),
-            visited,
-            io,
-            history: VecDeque::new(),
-        })
+    /// It cannot run before [`Self::mark`].
+    pub fn new(code: &Code, machine: Machine, memory: &'a mut [u8]) -> Self {
+        let mut timeline = Self {
+            processor: Processor::new(machine, memory),
+            now: Moment::default(),
+            recording: Recording::default(),
+            strides: Vec::new(),
+            history: History::default(),
+            next_checkpoint: 0,
+        };
+        timeline.now.visited.include(code.cells.saturating_sub(1) as i64);
+        timeline.save(true);
+        timeline
     }
 
-    /// `None` once the program has ended.
-    pub fn next(&self) -> Option<Command> {
-        self.code.commands.get(self.processor.next).copied()
-    }
-
-    /// The command that ran last, if it can be undone.
-    pub fn previous(&self) -> Option<Command> {
-        self.history.back().map(|undo| self.code.commands[undo.next as usize])
-    }
-
-    /// After a fault nothing has changed.
-    pub fn forward(&mut self, op: Op) -> Result<(), Error> {
-        let input = if op == Op::Input { self.io.read()? } else { None };
-        if let Some(byte) = input {
-            self.io.unread(byte);
+    /// Has runs pause on each way from one command to another that `is_marked`.
+    pub fn mark(&mut self, commands: &[Command], is_marked: impl Fn(usize, usize) -> bool) {
+        self.strides.clear();
+        for (index, command) in commands.iter().enumerate().rev() {
+            let is_jump_marked = match command.op {
+                Op::Open(partner) | Op::Close(partner) => is_marked(index, partner as usize + 1),
+                _ => false,
+            };
+            let mut stride =
+                Stride { op: command.op, length: 1, marks: [is_marked(index, index + 1), is_jump_marked] };
+            if let Some(rest) = self.strides.last().filter(|rest| rest.length < u16::MAX && !stride.marks[0])
+                && let Some(op) = command.op.joined(rest.op)
+            {
+                stride = Stride { op, length: rest.length + 1, marks: rest.marks };
+            }
+            self.strides.push(stride);
         }
-        let Processor { next, pointer, .. } = self.processor;
-        let undo = Undo { next: next as u32, pointer, cell: self.processor.get(pointer).unwrap_or(0), input };
-        self.processor.execute(op, &mut self.io)?;
-        self.visited.include(self.processor.pointer);
-        if self.history.len() == HISTORY {
-            self.history.pop_front();
-        }
-        self.history.push_back(undo);
-        Ok(())
+        self.strides.reverse();
     }
 
-    /// Input is put back; output stays written.
-    pub fn backward(&mut self) {
-        if let Some(undo) = self.history.pop_back() {
-            (self.processor.next, self.processor.pointer) = (undo.next as usize, undo.pointer);
-            // Outside the tape there was nothing to change.
-            let _ = self.processor.set(undo.pointer, undo.cell);
-            if let Some(byte) = undo.input {
-                self.io.unread(byte);
+    /// Runs while the next command is `within` these, and no further than the time `until`. After a fault
+    /// nothing has changed.
+    pub fn run(&mut self, commands: &[Command], within: Range<usize>, until: u64) -> Pause {
+        let until = until.min(self.next_checkpoint);
+        let mut outcome = Ok(());
+        if !self.take_strides(within.clone(), until)
+            && self.now.time < until
+            && within.contains(&self.processor.next)
+        {
+            // The next stride is too long, or something in it goes wrong.
+            outcome = self.take_command(commands[self.processor.next].op);
+        }
+        self.now.bytes_read = self.recording.bytes_read;
+        if self.now.time == self.next_checkpoint {
+            self.save(false);
+        }
+        match outcome {
+            Ok(()) => Pause::Arrived,
+            Err(Hitch::NeedsInput) => Pause::NeedsInput,
+            Err(Hitch::Fault(fault)) => {
+                Pause::Fault(self.processor.cause(fault, commands[self.processor.next].op))
             }
         }
     }
-}
 
-/// The commands with runs taken apart, and in Brainfuck with a breakpoint for each `#`.
-fn single_commands(commands: &[Command], program: &Program) -> Vec<Command> {
-    let is_brainfuck = program.language == Language::Brainfuck;
-    let splits = program.language != Language::Ezfuck
-        && commands.iter().map(|it| it.op.count()).sum::<u64>() <= SPLIT_RUNS;
-    let mut single = Vec::new();
-    for &command in commands {
-        let (op, count) = match command.op {
-            Op::Remark(_) => continue,
-            Op::Add(amount) if splits => (Op::Add(amount.signum()), amount.unsigned_abs()),
-            Op::Move(distance) if splits => (Op::Move(distance.signum()), distance.unsigned_abs()),
-            op => (op, 1),
-        };
-        let origin = |at: u32| Origin {
-            offset: command.origin.offset + if is_brainfuck { at } else { 0 },
-            ..command.origin
-        };
-        single.extend((0..count).map(|at| Command { op, origin: origin(at) }));
+    /// Says whether it stopped for a mark.
+    fn take_strides(&mut self, within: Range<usize>, until: u64) -> bool {
+        let Self { processor, recording, strides, .. } = self;
+        let (strides, mut now, mut is_at_mark) = (&strides[..within.end], self.now, false);
+        while !is_at_mark && let Some(stride) = strides.get(processor.next) {
+            let (first, length) = (processor.next, usize::from(stride.length));
+            let fits =
+                first >= within.start && first + length <= within.end && now.time + length as u64 <= until;
+            if !fits || processor.execute(stride.op, recording).is_err() {
+                break;
+            }
+            is_at_mark = stride.marks[usize::from(processor.next != first + 1)];
+            processor.next += length - 1;
+            now.time += length as u64;
+            now.previous = Some(first + length - 1);
+            now.visited.include(processor.pointer);
+        }
+        self.now = now;
+        is_at_mark
     }
-    if is_brainfuck {
-        let marks = memchr::memchr_iter(b'#', program.source.text().as_bytes());
-        let marks = marks.filter(|&at| at >= program.source.start());
-        single.extend(
-            marks.map(|at| Command { op: Op::Breakpoint, origin: Origin { offset: at as u32, frame: 0 } }),
-        );
-        single.sort_by_key(|command| command.origin.offset);
+
+    fn take_command(&mut self, op: Op) -> Result<(), Hitch> {
+        let index = self.processor.next;
+        self.processor.execute(op, &mut self.recording)?;
+        self.now.time += 1;
+        self.now.previous = Some(index);
+        self.now.visited.include(self.processor.pointer);
+        Ok(())
     }
-    cleanup::relink(&mut single);
-    single
+
+    /// Runs over ground that has been covered before, without output.
+    pub fn replay(&mut self, commands: &[Command], within: Range<usize>, until: u64) {
+        let length = self.recording.output.len();
+        let pause = self.run(commands, within, until);
+        assert!(matches!(pause, Pause::Arrived), "the same commands on the same input take the same course");
+        self.recording.output.truncate(length);
+    }
+
+    fn save(&mut self, is_pinned: bool) {
+        let Processor { next, pointer, .. } = self.processor;
+        let pages = history::pages_of(self.processor.memory_of(self.now.visited.range()));
+        self.history.add(Checkpoint { moment: self.now, next, pointer, is_pinned, pages });
+        self.plan_checkpoint();
+    }
+
+    /// Copying the tape stays a small part of the work.
+    fn plan_checkpoint(&mut self) {
+        let bytes = self.processor.memory_of(self.now.visited.range()).len() as u64;
+        self.next_checkpoint = self.now.time + INTERVAL.max(bytes);
+    }
+
+    /// Goes to the last checkpoint at or before `time`.
+    pub fn rewind(&mut self, time: u64) {
+        history::clear(self.processor.memory_of(self.now.visited.range()));
+        let checkpoint = self.history.back_to(time);
+        checkpoint.copy_to(self.processor.memory_of(checkpoint.moment.visited.range()));
+        (self.processor.next, self.processor.pointer) = (checkpoint.next, checkpoint.pointer);
+        (self.now, self.recording.bytes_read) = (checkpoint.moment, checkpoint.moment.bytes_read);
+        self.plan_checkpoint();
+    }
+
+    /// Goes to the start, and forgets even what was set there.
+    pub fn restart(&mut self) {
+        self.rewind(0);
+        history::clear(self.processor.memory_of(self.now.visited.range()));
+        self.save(true);
+    }
+
+    pub fn set(&mut self, cell: i64, value: u64) -> Result<(), Fault> {
+        self.processor.set(cell, value)?;
+        self.now.visited.include(cell);
+        self.save(true);
+        Ok(())
+    }
 }

@@ -1,29 +1,34 @@
 //! The terminal's face of a debugging session: its commands, and what they print.
 
 use std::collections::HashMap;
-use std::io::{self, IsTerminal, Read};
+use std::io::{self, IsTerminal, Read, Write};
 
 use super::terminal::{self, Entry, Interrupt, Prompt, SharedInput, SharedOutput};
 use super::view;
 use crate::diagnostic::{did_you_mean, quoted};
-use crate::runtime::Io;
-use crate::session::{Level, Motion, Session, Stop, Target, Unknown};
+use crate::runtime::contract::{INPUT_BUFFER, READING, WRITING};
+use crate::session::{Breakpoint, Change, Complaint, Level, Motion, Progress, Session, Stop, Target};
 use crate::source::excerpt;
 use crate::{Error, Program};
 
 const SHOWN_ELEMENTS: u64 = 256;
 
 /// Each command's name, its short form, its argument and what it does.
-const COMMANDS: [[&str; 4]; 15] = [
-    ["break", "b", "LINE", "stop whenever the line is reached"],
+const COMMANDS: [[&str; 4]; 20] = [
+    ["break", "b", "PLACE [if C]", "stop at LINE or LINE:COLUMN, if the condition holds there"],
     ["watch", "w", "NAME", "stop whenever a variable, table or cell changes"],
     ["delete", "d", "[N]", "remove breakpoint or watchpoint N, or all of them"],
     ["continue", "c", "", "run until something stops the program"],
     ["step", "s", "[N]", "run to the next line, going into blocks"],
     ["next", "n", "[N]", "run to the next line, passing over blocks"],
+    ["finish", "f", "", "run until the innermost loop or block is left"],
     ["stepi", "si", "[N]", "run one Brainfuck command"],
+    ["reverse-continue", "rc", "", "go back until something stops the program"],
     ["reverse-step", "rs", "[N]", "go back to the start of the line before"],
+    ["reverse-stepi", "rsi", "[N]", "undo one Brainfuck command"],
+    ["restart", "", "", "go back to the start, and keep the breakpoints"],
     ["print", "p", "[NAME]", "show a variable, a table, TABLE[I] or cell N; alone, all variables"],
+    ["set", "", "NAME VALUE", "change a variable, TABLE[I] or cell N"],
     ["tape", "t", "", "show the cells around the pointer"],
     ["backtrace", "bt", "", "show the block calls that led here"],
     ["list", "l", "[LINE]", "show the source around a line"],
@@ -34,23 +39,22 @@ const COMMANDS: [[&str; 4]; 15] = [
 
 struct Debugger<'a> {
     session: Session<'a>,
+    input: Box<dyn Read>,
+    /// The program reads from the terminal, so a new run may be given something else.
+    is_input_typed: bool,
     interrupt: Interrupt,
-    /// What each watchpoint last showed, by its number.
-    watched: HashMap<usize, String>,
+    /// By the number of each watchpoint, what it watches and what it last showed.
+    watched: HashMap<usize, (Target, String)>,
 }
 
-/// A mistake in a command, which is shown and then forgotten.
-type Complaint = String;
-
 pub fn run(program: &Program, input: Option<Box<dyn Read>>) -> Result<(), Error> {
-    let mut input = input.unwrap_or_else(|| {
-        if io::stdin().is_terminal() { Box::new(SharedInput) } else { Box::new(io::empty()) }
-    });
-    let mut output = SharedOutput::default();
+    let is_input_typed = input.is_none() && io::stdin().is_terminal();
+    let input =
+        input.unwrap_or_else(|| if is_input_typed { Box::new(SharedInput) } else { Box::new(io::empty()) });
     let mut memory = program.reference_memory()?;
-    let io = Io::new(terminal::shared_streams(&mut input, &mut output), program.machine.hex);
-    let session = Session::new(program, &mut memory, io)?;
-    let mut debugger = Debugger { session, interrupt: Interrupt::catch()?, watched: HashMap::new() };
+    let session = Session::new(program, &mut memory)?;
+    let mut debugger =
+        Debugger { session, input, is_input_typed, interrupt: Interrupt::catch()?, watched: HashMap::new() };
 
     debugger.show_place()?;
     let (mut prompt, mut last_motion) = (Prompt::new(), String::new());
@@ -62,11 +66,14 @@ pub fn run(program: &Program, input: Option<Box<dyn Read>>) -> Result<(), Error>
             Entry::End => return Ok(()),
         };
         let (word, argument) = line.trim().split_once(char::is_whitespace).unwrap_or((line.trim(), ""));
+        if word.is_empty() {
+            continue;
+        }
         let name =
             COMMANDS.iter().find(|command| command[..2].contains(&word)).map_or(word, |command| command[0]);
         match (name, motion_named(name)) {
-            ("", _) => {}
             ("quit", _) => return Ok(()),
+            ("restart", _) => debugger.restart()?,
             (_, Some(motion)) => {
                 match number(argument.trim()) {
                     Ok(count) => debugger.go(motion, count.unwrap_or(1))?,
@@ -84,8 +91,11 @@ fn motion_named(name: &str) -> Option<Motion> {
         "continue" | "run" => Motion::Continue,
         "step" => Motion::Step,
         "next" => Motion::Next,
-        "stepi" => Motion::Command,
-        "reverse-step" => Motion::Back,
+        "finish" => Motion::Finish,
+        "stepi" => Motion::Commands(1),
+        "reverse-continue" => Motion::ReverseContinue,
+        "reverse-step" => Motion::ReverseStep,
+        "reverse-stepi" => Motion::ReverseCommands(1),
         _ => return None,
     })
 }
@@ -100,26 +110,26 @@ fn number(argument: &str) -> Result<Option<usize>, Complaint> {
 impl Debugger<'_> {
     /// Carries out a command that does not run the program.
     fn answer(&mut self, name: &str, argument: &str) -> Result<String, Complaint> {
-        let processor = &self.session.timeline.processor;
         match name {
-            "break" => self.add_breakpoint(number(argument.rsplit(':').next().unwrap_or(argument))?),
+            "break" => self.add_breakpoint(argument),
+            "set" => self.set(argument),
             "watch" => self.add_watch(argument),
             "delete" => match self.session.delete(number(argument)?) {
                 0 => Err("No such breakpoint or watchpoint.".to_owned()),
                 count => Ok(format!("Deleted {count}.")),
             },
-            "print" if argument.is_empty() && !self.session.timeline.code.symbols.is_empty() => {
+            "print" if argument.is_empty() && !self.session.code().symbols.is_empty() => {
                 Ok(self.variables().join("\n"))
             }
             "print" => {
                 self.find(argument).map(|target| format!("{} = {}", target.name, self.value_of(&target)))
             }
-            "tape" => Ok(view::tape(processor, self.session.timeline.visited)),
+            "tape" => Ok(view::tape(self.session.processor(), self.session.visited())),
             "backtrace" => self.backtrace(),
             "list" => self.list(number(argument)?),
             "help" => {
                 let row = |[name, short, argument, meaning]: [&str; 4]| {
-                    format!("{:<21}{short:<4}{meaning}", format!("{name} {argument}"))
+                    format!("{:<21}{short:<5}{meaning}", format!("{name} {argument}"))
                 };
                 Ok(COMMANDS.map(row).join("\n"))
             }
@@ -132,9 +142,17 @@ impl Debugger<'_> {
     }
 
     fn go(&mut self, motion: Motion, count: usize) -> Result<(), Error> {
+        let (motion, count) = match motion {
+            Motion::Commands(_) => (Motion::Commands(count as u64), count.min(1)),
+            Motion::ReverseCommands(_) => (Motion::ReverseCommands(count as u64), count.min(1)),
+            _ => (motion, count),
+        };
         self.interrupt.take();
         for _ in 0..count {
-            let stops = self.session.go(motion, || self.interrupt.take())?;
+            if let Err(complaint) = self.session.start(motion) {
+                return terminal::say(complaint);
+            }
+            let stops = self.travel()?;
             for stop in &stops {
                 terminal::say(self.describe(stop))?;
             }
@@ -145,81 +163,137 @@ impl Debugger<'_> {
         self.show_place()
     }
 
+    /// Sees the motion through, with the program's input and output.
+    fn travel(&mut self) -> Result<Vec<Stop>, Error> {
+        loop {
+            let mut progress = self.session.advance();
+            if !matches!(&progress, Progress::Stopped(stops) if !stops.is_empty()) && self.interrupt.take() {
+                progress = Progress::Stopped(self.session.interrupt());
+            }
+            SharedOutput::default().write_all(&self.session.take_output()).map_err(Error::io(WRITING))?;
+            match progress {
+                Progress::Running => {}
+                Progress::Stopped(stops) => return Ok(stops),
+                Progress::NeedsInput => {
+                    let mut buffer = [0; INPUT_BUFFER];
+                    match self.input.read(&mut buffer) {
+                        Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                        count => self.session.give_input(&buffer[..count.map_err(Error::io(READING))?]),
+                    }
+                }
+            }
+        }
+    }
+
+    fn restart(&mut self) -> Result<(), Error> {
+        self.session.restart(!self.is_input_typed);
+        self.refresh_watched();
+        self.show_place()
+    }
+
+    /// After a change that no watchpoint reports.
+    fn refresh_watched(&mut self) {
+        for (target, shown) in self.watched.values_mut() {
+            *shown = view::storage(self.session.processor(), target.storage, SHOWN_ELEMENTS);
+        }
+    }
+
     fn describe(&mut self, stop: &Stop) -> String {
-        let file = self.session.program.source.name();
         match stop {
-            Stop::Breakpoint(breakpoint) => {
-                format!("Breakpoint {}, {file}:{}", breakpoint.number, breakpoint.line)
+            Stop::Breakpoint(number) => {
+                let breakpoint = self.session.breakpoints().iter().find(|it| it.number == *number);
+                format!("Breakpoint {number}, {}", breakpoint.map(|it| self.place_of(it)).unwrap_or_default())
             }
             Stop::Written => "Breakpoint in the source.".to_owned(),
-            Stop::Watch(change) => {
-                let new = self.value_of(&change.target);
-                let old = self.watched.insert(change.number, new.clone()).unwrap_or_default();
-                format!(
-                    "Watchpoint {}: {}\nOld value = {old}\nNew value = {new}",
-                    change.number, change.target.name
-                )
+            Stop::Watch(Change { number, target }) => {
+                let new = self.value_of(target);
+                let old = self.watched.insert(*number, (target.clone(), new.clone()));
+                let old = old.map(|(_, shown)| shown).unwrap_or_default();
+                format!("Watchpoint {number}: {}\nOld value = {old}\nNew value = {new}", target.name)
             }
             Stop::Interrupted => "Interrupted.".to_owned(),
-            Stop::Fault(fault) => {
-                format!("Fault at {file}:{}: {fault}", self.session.current().map_or(0, |level| level.line))
+            Stop::Fault(cause) => {
+                let line = self.session.current().map_or(0, |level| level.line);
+                format!("Fault at {}:{line}: {cause}", self.session.source().name())
             }
             Stop::NoHistory => "No more history to go back through.".to_owned(),
         }
     }
 
+    fn place_of(&self, breakpoint: &Breakpoint) -> String {
+        let source = self.session.source();
+        let column = breakpoint.has_column.then(|| format!(":{}", source.column_of(breakpoint.offset)));
+        format!("{}:{}{}", source.name(), breakpoint.line, column.unwrap_or_default())
+    }
+
     fn find(&self, text: &str) -> Result<Target, Complaint> {
-        self.session.find(text).map_err(|Unknown { suggestion }| {
-            let help = suggestion.unwrap_or_else(|| "a cell is named by its number.".to_owned());
-            format!("Nothing here is called {}; {help}", quoted(text))
-        })
+        self.session.find(text, self.session.frame())
     }
 
     fn value_of(&self, target: &Target) -> String {
-        view::storage(&self.session.timeline.processor, target.storage, SHOWN_ELEMENTS)
+        view::storage(self.session.processor(), target.storage, SHOWN_ELEMENTS)
     }
 
     fn variables(&self) -> Vec<String> {
-        view::variables(&self.session.timeline.processor, &self.session.symbols())
+        view::variables(self.session.processor(), &self.session.symbols(self.session.frame()))
+    }
+
+    /// `NAME VALUE` or, as in gdb, `NAME = VALUE`. Only a value in quotes can have a space.
+    fn set(&mut self, argument: &str) -> Result<String, Complaint> {
+        let parts = match argument.strip_suffix("' '") {
+            Some(name) => Some((name, "' '")),
+            None => argument.split_once(" = ").or(argument.rsplit_once(' ')).or(argument.split_once('=')),
+        };
+        let (name, value) = parts.ok_or("Give a name and a value, as in `set count 3`.")?;
+        let target = self.find(name.trim().trim_end_matches(" ="))?;
+        self.session.set(&target, value.trim(), self.session.frame())?;
+        self.refresh_watched();
+        Ok(format!("{} = {}", target.name, self.value_of(&target)))
     }
 
     fn add_watch(&mut self, text: &str) -> Result<String, Complaint> {
         let target = self.find(text)?;
         let number = self.session.add_watch(target.clone());
-        self.watched.insert(number, self.value_of(&target));
-        Ok(format!("Watchpoint {number}: {}", target.name))
+        let reply = format!("Watchpoint {number}: {}", target.name);
+        self.watched.insert(number, (target.clone(), self.value_of(&target)));
+        Ok(reply)
     }
 
-    fn add_breakpoint(&mut self, line: Option<usize>) -> Result<String, Complaint> {
-        let wanted =
+    /// `[FILE:]LINE[:COLUMN] [if CONDITION]`, or with no place for the current line.
+    fn add_breakpoint(&mut self, argument: &str) -> Result<String, Complaint> {
+        let argument = format!(" {argument}");
+        let (place, condition) = argument.split_once(" if ").unwrap_or((&argument, ""));
+        let mut parts = place.trim().rsplit(':');
+        let last = number(parts.next().unwrap_or_default())?;
+        let (line, column) = match parts.next().and_then(|part| part.parse().ok()) {
+            Some(line) => (Some(line), last),
+            None => (last, None),
+        };
+        let line =
             line.or(self.session.current().map(|level| level.line)).ok_or("Name a line to stop at.")?;
-        let added =
-            self.session.add_breakpoint(wanted).ok_or(format!("No code at or after line {wanted}."))?;
-        Ok(format!("Breakpoint {} at {}:{}", added.number, self.session.program.source.name(), added.line))
+        let added = self.session.add_breakpoint(line, column, condition)?.clone();
+        Ok(format!("Breakpoint {} at {}", added.number, self.place_of(&added)))
     }
 
     fn backtrace(&self) -> Result<String, Complaint> {
-        let (source, shown) = (&self.session.program.source, self.session.stack());
+        let (source, shown) = (self.session.source(), self.session.stack());
         if shown.is_empty() {
             return Err("The program has ended.".to_owned());
         }
         let row = |(level, place): (usize, &Level)| {
-            let frame = self.session.timeline.code.frames.chain(place.frame).next();
-            let name = frame.map_or("(top level)".to_owned(), |(_, frame)| excerpt(frame.name(source), 40));
-            format!("#{level}  {name} at {}:{}", source.name(), place.line)
+            format!("#{level}  {} at {}:{}", self.session.name_of(*place), source.name(), place.line)
         };
         Ok(shown.iter().rev().enumerate().map(row).collect::<Vec<_>>().join("\n"))
     }
 
     fn list(&self, around: Option<usize>) -> Result<String, Complaint> {
-        let (source, current) =
-            (&self.session.program.source, self.session.current().map(|place| place.line));
+        let (source, current) = (self.session.source(), self.session.current().map(|place| place.line));
         let centre = around.or(current).unwrap_or(1);
         if centre > source.line_count() {
             return Err(format!("The file has only {} lines.", source.line_count()));
         }
         let row = |line: usize| {
-            let has_breakpoint = self.session.breakpoints.iter().any(|breakpoint| breakpoint.line == line);
+            let has_breakpoint = self.session.breakpoints().iter().any(|breakpoint| breakpoint.line == line);
             let mark = if Some(line) == current {
                 "=>"
             } else if has_breakpoint {
@@ -237,7 +311,7 @@ impl Debugger<'_> {
 
     fn show_place(&mut self) -> Result<(), Error> {
         match self.session.current() {
-            Some(place) => terminal::say(view::marked_line(&self.session.program.source, place.offset))?,
+            Some(place) => terminal::say(view::marked_line(self.session.source(), place.offset))?,
             None => terminal::say("The program has ended.")?,
         }
         self.variables().iter().try_for_each(|line| terminal::say(format!("        {line}")))

@@ -56,6 +56,59 @@ fn reverse_step_undoes_cells_and_input() {
     replies("p.b", "+", "reverse-step\n", "No more history");
 }
 
+const SUM: &str = "#dim i sum\nuneq i 5\n\tinc i 1\n\tadd sum i sum\nend\nprint sum\n";
+
+#[test]
+fn set_changes_what_the_program_goes_on_with() {
+    replies("p.fbf", BLOCKS, "next\nset total 'a'\ncontinue\n", "e\nThe program has ended.");
+    replies("p.fbf", BLOCKS, "next\nstep\nset ghost = 0x30\ncontinue\n", "4\nThe program has ended.");
+    replies("p.fbf", BLOCKS, "set t[2] 9\nprint t\n", "t = [0, 0, 9]");
+    replies("p.b", ">.", "set 1 33\ncontinue\n", "!\n");
+    replies("p.b", "+", "set 0 256\n", "A cell holds 0 to 255, not 256.");
+    replies("p.fbf", BLOCKS, "set t 1\n", "`t` is a table");
+    // Going back is running again, and that must not lose what was set.
+    replies("p.b", "++++", "stepi\nset 0 10\nstepi 2\nreverse-stepi\nprint\n", "cell 0 = 11");
+    replies("p.b", "++++", "stepi 2\nset 0 10\nreverse-stepi\nprint\n", "cell 0 = 1\n");
+}
+
+#[test]
+fn finish_leaves_the_innermost_loop_or_block() {
+    replies("p.fbf", SUM, "break 4\ncontinue\ndelete\nfinish\n", "i = 5, sum = 15");
+    replies("p.fbf", SUM, "break 4\ncontinue\ndelete\nfinish\n", "=>    6 |");
+    replies("p.fbf", BLOCKS, "next\nstep\nfinish\n", "=>    9 |");
+    replies("p.b", "++[>+++[>+<-]<-]", "stepi 8\nfinish\ntape\n", "d | 002 | 000 | 003 |");
+    replies("p.fbf", BLOCKS, "finish\n", "This is not inside a loop or a block.");
+}
+
+#[test]
+fn restart_keeps_breakpoints_and_reads_the_input_again() {
+    replies(
+        "p.fbf",
+        BLOCKS,
+        "break 9\ncontinue\nset total 1\ncontinue\nrestart\ncontinue\n",
+        "total = 67 'C'",
+    );
+}
+
+#[test]
+fn breakpoints_take_a_column_and_a_condition() {
+    replies("p.b", "é+++>++", "break 1:6\ncontinue\ntape\n", "d | 003 | 000 |");
+    replies("p.fbf", SUM, "break 4 if i == 3\ncontinue\n", "i = 3, sum = 3");
+    replies("p.fbf", SUM, "break 3 if sum > 3 && i != 3 || i > 9\ncontinue\n", "i = 4, sum = 10");
+    replies("p.fbf", BLOCKS, "break 5 if ghost >= 'D'\ncontinue\nbacktrace\n", "(top level) at p.fbf:10");
+    replies("p.b", "+[>+]", "break 1:4 if pointer == 40\ncontinue\nprint\n", "cell 40 = 0");
+    replies("p.fbf", SUM, "break 4 if sun == 3\n", "did you mean `sum`?");
+}
+
+#[test]
+fn reverse_continue_goes_back_any_distance() {
+    replies("p.fbf", SUM, "continue\nbreak 4\nreverse-continue\n\n", "i = 4, sum = 6");
+    replies("p.fbf", SUM, "continue\nwatch i\nreverse-continue\n", "Old value = 5\nNew value = 4");
+    let long = ",\n>-[>-[>-[-]<-]<-]\n";
+    replies("p.b", long, "continue\nbreak 2\nreverse-continue\ntape\n", "d | 065 |");
+    replies("p.b", long, "continue\nreverse-continue\n", "No more history");
+}
+
 #[test]
 fn brainfuck_steps_by_command_and_stops_at_a_hash() {
     replies("p.b", "+++>+", "stepi 2\nprint 0\n", "cell 0 = 2");
