@@ -49,6 +49,32 @@ fn the_original_bfs_options() {
 }
 
 #[test]
+fn the_original_bfs_tape_is_a_ring() {
+    let folder = Folder::with("round", format!("a+++\na{}.", "<".repeat(65_535)));
+    assert_eq!(folder.bfx("bfs round", "").exits(0).bytes, [3]);
+    assert_eq!(folder.bfx("run --lang bfs round", "").exits(0).bytes, [0]);
+}
+
+#[test]
+fn a_machine_that_cannot_be_had_is_refused() {
+    bfx("transpile --to bf --ring 9 -e +", "").exits(1).complains("cannot express `--ring`");
+    bfx("transpile --to bf --overflow fault -e +", "")
+        .exits(1)
+        .complains("cannot express `--overflow fault`");
+    bfx("run --overflow fault --lang fbf -e line", "").exits(1).complains("relies on cells that wrap");
+    bfx("run --ring 9 --tape 9 -e +", "").exits(2);
+}
+
+#[test]
+fn short_help_has_common_options_first_and_no_testing_aids() {
+    let (short, long) = (bfx("run -h", "").exits(0).out, bfx("run --help", "").exits(0).out);
+    for aid in ["--force-handover", "--shrink-thresholds"] {
+        assert!(long.contains(aid) && !short.contains(aid), "{aid}");
+    }
+    assert!(short.find("--input").unwrap() < short.find("--max-steps").unwrap());
+}
+
+#[test]
 fn the_original_compilers() {
     let folder = Folder::with("prog.txt", "inp %a\nout %a")
         .and("source.fbf", "#dim letter\nread letter\nprint letter");
@@ -64,6 +90,7 @@ fn the_original_compilers() {
 fn help_completions_and_the_man_page() {
     bfx("run --help", "").exits(0).prints("Examples:");
     bfx("completions bash", "").exits(0).prints("--cell-bits");
+    bfx("ezfuck --version", "").exits(0).prints(env!("CARGO_PKG_VERSION"));
     bfx("man", "").exits(0).prints(".TH bfx").prints("cell\\-bits");
 }
 
