@@ -1,7 +1,7 @@
 //! A Brainfuck file with its input in it: all after the first `!` that is in no loop.
 
 use crate::Source;
-use crate::source::script_line_length;
+use crate::lang::bang;
 
 /// The program, and its input if it has a `!`. The input keeps its very bytes, line ends included.
 pub fn split(mut bytes: Vec<u8>) -> (Vec<u8>, Option<Vec<u8>>) {
@@ -10,17 +10,6 @@ pub fn split(mut bytes: Vec<u8>) -> (Vec<u8>, Option<Vec<u8>>) {
         Some(_) => bytes = Source::new("", bytes).text().into(),
         None => {}
     }
-    let mut depth = 0_usize;
-    for at in script_line_length(&bytes)..bytes.len() {
-        match bytes[at] {
-            b'[' => depth += 1,
-            b']' => depth = depth.saturating_sub(1),
-            b'!' if depth == 0 => {
-                let input = bytes.split_off(at + 1);
-                return (bytes, Some(input));
-            }
-            _ => {}
-        }
-    }
-    (bytes, None)
+    let input = bang(&bytes).map(|at| bytes.split_off(at + 1));
+    (bytes, input)
 }

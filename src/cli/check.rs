@@ -48,7 +48,7 @@ pub fn run(args: &Check) -> Outcome {
 fn entry(file: &str, diagnostic: &Diagnostic) -> Value {
     let notes = diagnostic
         .notes()
-        .map(|(message, line, column)| json!({ "message": message, "line": line, "column": column }));
+        .map(|(message, place)| json!({ "message": message, "line": place.line, "column": place.column }));
     json!({
         "file": file,
         "line": diagnostic.line(),

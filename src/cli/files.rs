@@ -56,12 +56,10 @@ pub fn from_path(path: &Path, language: Option<Language>) -> Result<ProgramFile,
             known.join(" .")
         ))
     };
-    let by_name =
-        || if path.extension().is_none() { Some(Language::Brainfuck) } else { Language::from_path(path) };
     Ok(ProgramFile {
         name: path.display().to_string(),
         bytes,
-        language: language.or_else(by_name).ok_or_else(unknown)?,
+        language: language.or(Language::assumed_for(path)).ok_or_else(unknown)?,
     })
 }
 

@@ -25,6 +25,9 @@ pub struct Diagnostic {
     severity: Severity,
     message: String,
     help: String,
+    /// What to write in place of the marked text.
+    replacement: Option<String>,
+    is_limit: bool,
     place: Place,
     notes: Vec<(String, Place)>,
 }
@@ -55,9 +58,16 @@ impl Diagnostic {
         self.place.column
     }
 
-    /// Each note's text, line and column.
-    pub(crate) fn notes(&self) -> impl Iterator<Item = (&str, usize, usize)> {
-        self.notes.iter().map(|(text, place)| (text.as_str(), place.line, place.column))
+    pub(crate) fn span(&self) -> Span {
+        self.place.span
+    }
+
+    pub(crate) fn replacement(&self) -> Option<&str> {
+        self.replacement.as_deref()
+    }
+
+    pub(crate) fn notes(&self) -> impl Iterator<Item = (&str, &Place)> {
+        self.notes.iter().map(|(text, place)| (text.as_str(), place))
     }
 }
 
@@ -70,6 +80,16 @@ impl fmt::Display for Diagnostic {
 /// The diagnostics of one file, in source order.
 #[derive(Clone, Debug, Default)]
 pub struct Diagnostics(Vec<Diagnostic>);
+
+impl Diagnostics {
+    /// Just the first that tells of a limit, if any does. Whatever else was found may follow from it.
+    pub(crate) fn limit_alone(self) -> Self {
+        match self.iter().find(|diagnostic| diagnostic.is_limit) {
+            Some(limit) => Self(vec![limit.clone()]),
+            None => self,
+        }
+    }
+}
 
 impl std::ops::Deref for Diagnostics {
     type Target = [Diagnostic];
@@ -91,15 +111,26 @@ pub(crate) struct Problem {
     span: Span,
     message: String,
     help: String,
+    replacement: Option<Box<str>>,
     notes: Vec<(Span, String)>,
     /// More text could mend it, so a REPL asks for another line.
     unfinished: bool,
+    is_limit: bool,
 }
 
 impl Problem {
     pub fn error(span: Span, message: impl Into<String>, help: impl Into<String>) -> Self {
         let (message, help) = (message.into(), help.into());
-        Self { severity: Severity::Error, span, message, help, notes: Vec::new(), unfinished: false }
+        Self {
+            severity: Severity::Error,
+            span,
+            message,
+            help,
+            replacement: None,
+            notes: Vec::new(),
+            unfinished: false,
+            is_limit: false,
+        }
     }
 
     pub fn warning(span: Span, message: impl Into<String>, help: impl Into<String>) -> Self {
@@ -108,6 +139,19 @@ impl Problem {
 
     pub fn unfinished(self) -> Self {
         Self { unfinished: true, ..self }
+    }
+
+    /// Says what to write in place of the span.
+    pub fn replace_with(self, text: &str) -> Self {
+        Self { replacement: Some(text.into()), ..self }
+    }
+
+    /// If a candidate is near to `name`, the text of the span, it takes the place of the help.
+    pub fn suggest<'a>(self, name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
+        match nearest(name, candidates) {
+            Some(meant) => Self { help: question(meant), ..self.replace_with(meant) },
+            None => self,
+        }
     }
 
     pub fn note(self, span: Span, text: impl Into<String>) -> Self {
@@ -120,13 +164,22 @@ impl Problem {
         self
     }
 
+    /// The source as a whole is too much.
+    pub fn past_a_limit(span: Span, message: impl Into<String>, help: impl Into<String>) -> Self {
+        Self { is_limit: true, ..Self::error(span, message, help) }
+    }
+
     pub fn too_many_commands(span: Span) -> Self {
-        Self::error(span, "the program expands past the limit of 2^28 commands", "repeat with a loop instead")
+        Self::past_a_limit(
+            span,
+            "the program expands past the limit of 2^28 commands",
+            "repeat with a loop instead",
+        )
     }
 
     pub fn nested_too_deeply(span: Span) -> Self {
         let message = format!("nesting goes past the limit of {} levels", limits::NESTING);
-        Self::error(span, message, "close some of the enclosing structures first")
+        Self::past_a_limit(span, message, "close some of the enclosing structures first")
     }
 
     pub fn locate(&self, source: &Source) -> Diagnostic {
@@ -134,6 +187,8 @@ impl Problem {
             severity: self.severity,
             message: self.message.clone(),
             help: self.help.clone(),
+            replacement: self.replacement.as_deref().map(str::to_owned),
+            is_limit: self.is_limit,
             place: Place::new(source, self.span),
             notes: self.notes.iter().map(|(span, text)| (text.clone(), Place::new(source, *span))).collect(),
         }
@@ -147,11 +202,17 @@ pub(crate) struct Report {
     warnings: Vec<Problem>,
     /// Also look for what is legal but suspect.
     pub lint: bool,
+    /// Go on to the end of the source, however many errors there are.
+    is_thorough: bool,
 }
 
 impl Report {
     pub fn linting() -> Self {
         Self { lint: true, ..Self::default() }
+    }
+
+    pub fn thorough() -> Self {
+        Self { is_thorough: true, ..Self::default() }
     }
 
     pub fn add(&mut self, problem: Problem) {
@@ -172,7 +233,7 @@ impl Report {
 
     /// No more errors will be kept, so the search for them can stop.
     pub fn is_full(&self) -> bool {
-        self.errors.len() >= limits::DIAGNOSTICS
+        self.errors.len() >= limits::DIAGNOSTICS && !self.is_thorough
     }
 
     pub fn is_unfinished(&self) -> bool {
@@ -193,6 +254,14 @@ pub(crate) fn quoted(name: &str) -> String {
 
 /// "did you mean ...?" for the candidate nearest to `name`, if one is near.
 pub(crate) fn did_you_mean<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
+    nearest(name, candidates).map(question)
+}
+
+fn question(meant: &str) -> String {
+    format!("did you mean {}?", quoted(meant))
+}
+
+fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     if name.len() > 64 {
         return None;
     }
@@ -202,5 +271,5 @@ pub(crate) fn did_you_mean<'a>(name: &str, candidates: impl IntoIterator<Item = 
     let scored =
         plausible.take(2000).map(|other| (strsim::osa_distance(&name, &other.to_lowercase()), other));
     let (distance, nearest) = scored.min()?;
-    (distance <= allowed).then(|| format!("did you mean {}?", quoted(nearest)))
+    (distance <= allowed).then_some(nearest)
 }

@@ -14,6 +14,7 @@ const CONTEXT: usize = 60;
 #[derive(Clone, Debug)]
 pub struct Place {
     file: String,
+    pub span: Span,
     pub line: usize,
     pub column: usize,
     shown: String,
@@ -44,7 +45,7 @@ impl Place {
         if visible.len() < after.len() {
             shown += "...";
         }
-        Self { file: printable(source.name()), line, column, shown, marked }
+        Self { file: printable(source.name()), span, line, column, shown, marked }
     }
 
     fn show<'a>(&'a self, group: Group<'a>) -> Group<'a> {

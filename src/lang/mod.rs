@@ -6,6 +6,7 @@ mod bfs;
 mod brainfuck;
 mod ezfuck;
 mod fbf;
+pub(crate) mod outline;
 
 use std::path::Path;
 
@@ -19,6 +20,8 @@ use crate::diagnostic::{Problem, Report};
 use crate::limits;
 use crate::options::Eof;
 use crate::source::{Source, Span};
+pub(crate) use brainfuck::bang;
+use outline::{Form, Imbalance, Outline, Wanted};
 
 /// A source language.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -65,6 +68,12 @@ pub(crate) struct FrontEnd {
     pub starts_at_zero: bool,
     /// The result is whole only if no error was reported.
     pub expand: fn(Request, &mut Report) -> Expansion,
+    /// It is written a statement to a line.
+    pub has_statements: bool,
+    pub forms: &'static [Form],
+    pub outline: fn(&Source) -> Outline,
+    /// What may follow this start of a line.
+    pub wanted_after: fn(&str) -> Wanted,
 }
 
 const BRAINFUCK: FrontEnd = FrontEnd {
@@ -75,6 +84,10 @@ const BRAINFUCK: FrontEnd = FrontEnd {
     bytes_only: false,
     starts_at_zero: false,
     expand: brainfuck::expand,
+    has_statements: false,
+    forms: &brainfuck::FORMS,
+    outline: brainfuck::outline,
+    wanted_after: |_| Wanted::default(),
 };
 
 const BFS: FrontEnd = FrontEnd {
@@ -83,13 +96,21 @@ const BFS: FrontEnd = FrontEnd {
     extensions: &["bfs"],
     eof: Eof::Zero,
     expand: bfs::expand_succinct,
+    outline: bfs::outline::succinct,
+    wanted_after: bfs::outline::wanted_after,
     ..BRAINFUCK
 };
 
 pub(crate) static FRONT_ENDS: [FrontEnd; 6] = [
     BRAINFUCK,
     BFS,
-    FrontEnd { language: Language::BfsVerbose, extensions: &[], expand: bfs::expand_verbose, ..BFS },
+    FrontEnd {
+        language: Language::BfsVerbose,
+        extensions: &[],
+        expand: bfs::expand_verbose,
+        outline: bfs::outline::verbose,
+        ..BFS
+    },
     FrontEnd {
         language: Language::Ezfuck,
         title: "Ezfuck",
@@ -97,6 +118,8 @@ pub(crate) static FRONT_ENDS: [FrontEnd; 6] = [
         bytes_only: true,
         starts_at_zero: true,
         expand: ezfuck::expand,
+        forms: &ezfuck::FORMS,
+        outline: ezfuck::outline,
         ..BRAINFUCK
     },
     FrontEnd {
@@ -104,6 +127,10 @@ pub(crate) static FRONT_ENDS: [FrontEnd; 6] = [
         title: "FBF",
         extensions: &["fbf"],
         expand: fbf::expand,
+        has_statements: true,
+        forms: &fbf::forms::FORMS,
+        outline: fbf::outline::outline,
+        wanted_after: fbf::outline::wanted_after,
         ..BRAINFUCK
     },
     FrontEnd {
@@ -112,6 +139,10 @@ pub(crate) static FRONT_ENDS: [FrontEnd; 6] = [
         extensions: &["bfasm"],
         bytes_only: true,
         expand: bfasm::expand,
+        has_statements: true,
+        forms: &bfasm::FORMS,
+        outline: bfasm::outline::outline,
+        wanted_after: bfasm::outline::wanted_after,
         ..BRAINFUCK
     },
 ];
@@ -121,6 +152,11 @@ impl Language {
     pub fn from_path(path: impl AsRef<Path>) -> Option<Self> {
         let extension = path.as_ref().extension()?.to_str()?.to_ascii_lowercase();
         FRONT_ENDS.iter().find(|end| end.extensions.contains(&extension.as_str())).map(|end| end.language)
+    }
+
+    /// As [`Self::from_path`], but that a file without an extension is Brainfuck.
+    pub(crate) fn assumed_for(path: &Path) -> Option<Self> {
+        if path.extension().is_none() { Some(Self::Brainfuck) } else { Self::from_path(path) }
     }
 
     pub(crate) fn front_end(self) -> &'static FrontEnd {
@@ -151,7 +187,7 @@ impl<'a> Word<'a> {
 }
 
 /// What parts words in FBF and BFASM.
-fn is_blank(character: char) -> bool {
+pub(crate) fn is_blank(character: char) -> bool {
     matches!(
         character,
         ' ' | '\t' | '\x0b' | '\x0c' | '\u{A0}' | '\u{2000}'..='\u{200A}' | '\u{202F}' | '\u{3000}'
@@ -169,12 +205,35 @@ fn hidden_character(word: &str) -> Option<String> {
     Some(format!("it has the invisible character U+{:04X} in it; type it afresh", u32::from(hidden)))
 }
 
+/// The error for a word that means nothing, with the best help there is: a hidden character, a near name, or else `help`.
+fn unknown_word<'a>(
+    word: Word,
+    message: String,
+    help: &str,
+    known: impl IntoIterator<Item = &'a str>,
+) -> Problem {
+    match hidden_character(word.text) {
+        Some(help) => Problem::error(word.span, message, help),
+        None => Problem::error(word.span, message, help).suggest(word.text, known),
+    }
+}
+
 /// What a line with a mistake was meant to do to the structure around it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Nesting {
     Opens,
     Closes,
     Neither,
+}
+
+impl Nesting {
+    fn imbalance(self) -> Imbalance {
+        match self {
+            Self::Opens => Imbalance::OPENS,
+            Self::Closes => Imbalance::CLOSES,
+            Self::Neither => Imbalance::default(),
+        }
+    }
 }
 
 /// The grammars accept any text, and leave it to the parsers to say exactly what is wrong with it.
@@ -216,7 +275,7 @@ fn arguments(count: usize) -> String {
 
 fn too_many_statements(span: Span) -> Problem {
     let message = "the program expands past the limit of 2^21 statements";
-    Problem::error(span, message, "repeat with a loop instead")
+    Problem::past_a_limit(span, message, "repeat with a loop instead")
 }
 
 /// Refuses a source with too many lines of statements, before any memory is spent on them.

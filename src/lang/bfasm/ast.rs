@@ -44,3 +44,22 @@ pub enum Statement<'a> {
         variables: Vec<Word<'a>>,
     },
 }
+
+impl<'a> Statement<'a> {
+    pub fn nesting(&self) -> Nesting {
+        match self {
+            Self::If(_) | Self::While(_) => Nesting::Opens,
+            Self::End(_) => Nesting::Closes,
+            Self::Mistake { nesting, .. } => *nesting,
+            _ => Nesting::Neither,
+        }
+    }
+
+    pub fn results(&self) -> Vec<Word<'a>> {
+        match *self {
+            Self::Set(result, _) | Self::Arithmetic { result, .. } | Self::Input(result) => vec![result],
+            Self::Compare { equal, greater, less, .. } => vec![equal, greater, less],
+            _ => Vec::new(),
+        }
+    }
+}

@@ -2,19 +2,41 @@
 //! writes it is settled at the end.
 
 mod ast;
+pub mod outline;
 mod parse;
 
 use indexmap::IndexMap;
 
-use super::{Expansion, Nesting, Request, Word, hidden_character};
+use super::outline::Form;
+use super::{Expansion, Nesting, Request, Word, unknown_word};
 use crate::bf::{Origin, Outcomes};
 use crate::codegen::{
     self, Action, Condition, Declaration, Division, Routine, SCRATCH_CELLS, Sum, Value, Variable,
 };
-use crate::diagnostic::{Problem, Report, did_you_mean, quoted};
+use crate::diagnostic::{Problem, Report, quoted};
 use crate::limits;
 use crate::source::Span;
 use ast::{Operator, Statement};
+
+pub const FORMS: [Form; 12] = [
+    Form::new("set %x 42", "Sets `%x` to a number from 0 to 255."),
+    Form::new("add %x %y %sum", "Adds `%x` and `%y`, wrapping past 255."),
+    Form::new("sub %x %y %difference", "Takes `%y` from `%x`, wrapping below 0."),
+    Form::new("mul %x %y %product", "Multiplies `%x` by `%y`, wrapping past 255."),
+    Form::new("div %x %y %quotient", "Divides `%x` by `%y`, rounding down. Dividing by 0 gives 0."),
+    Form::new("mod %x %y %remainder", "What is left on dividing `%x` by `%y`. Dividing by 0 leaves `%x`."),
+    Form::new(
+        "cmp %x %y %equal %greater %less",
+        "Sets each result to 1 if `%x` stands so to `%y`, or else to 0.",
+    ),
+    Form::new("out %x", "Writes `%x` as a byte."),
+    Form::new("inp %x", "Reads a byte into `%x`."),
+    Form::new("if %x", "Runs the lines up to `end` unless `%x` is 0."),
+    Form::new("while %x", "Repeats the lines up to `end` until `%x` is 0."),
+    Form::new("end %x", "Closes an `if` or a `while`. Its variable may be left out."),
+];
+
+const COMMENT_MARKS: [&str; 1] = ["!"];
 
 #[derive(Default)]
 struct Usage {
@@ -32,7 +54,7 @@ struct Expander<'a> {
 }
 
 pub fn expand(request: Request, report: &mut Report) -> Expansion {
-    if super::has_too_many_lines(request.source, &["!"], report) {
+    if super::has_too_many_lines(request.source, &COMMENT_MARKS, report) {
         return Expansion::Statements(Routine::default());
     }
     let mut expander = Expander::default();
@@ -168,14 +190,9 @@ impl<'a> Expander<'a> {
             match (usage.first_read, usage.first_write) {
                 (Some(read), None) if !report.is_full() => {
                     let written = self.variables.iter().filter(|(_, usage)| usage.first_write.is_some());
-                    let help =
-                        hidden_character(name).or_else(|| did_you_mean(name, written.map(|(name, _)| *name)));
-                    let help = help.unwrap_or_else(|| "give it a value with `set`".to_owned());
-                    let problem = Problem::error(
-                        read,
-                        format!("{} is read, but nothing writes it", quoted(name)),
-                        help,
-                    );
+                    let message = format!("{} is read, but nothing writes it", quoted(name));
+                    let (word, known) = (Word { text: name, span: read }, written.map(|(name, _)| *name));
+                    let problem = unknown_word(word, message, "give it a value with `set`", known);
                     report.add(if self.open.is_empty() { problem } else { problem.unfinished() });
                 }
                 (None, Some(write)) if report.lint && !report.failed() && !usage.is_comparison_result => {

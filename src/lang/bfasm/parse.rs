@@ -2,36 +2,17 @@
 
 use pest::iterators::Pair;
 
+use super::FORMS;
 use super::ast::{Line, Operator, Statement};
-use crate::diagnostic::{Problem, Report, did_you_mean, quoted};
-use crate::lang::{Nesting, Word, arguments, hidden_character, one_by_one, tokens};
+use crate::diagnostic::{Problem, Report, quoted};
+use crate::lang::{Nesting, Word, arguments, one_by_one, tokens, unknown_word};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammars/bfasm.pest"]
 struct Grammar;
 
-/// How each statement is written, for errors to show.
-const FORMS: [&str; 12] = [
-    "set %x 42",
-    "add %x %y %sum",
-    "sub %x %y %difference",
-    "mul %x %y %product",
-    "div %x %y %quotient",
-    "mod %x %y %remainder",
-    "cmp %x %y %equal %greater %less",
-    "out %x",
-    "inp %x",
-    "if %x",
-    "while %x",
-    "end %x",
-];
-
 const REPLACED: [(&str, &str); 4] =
     [("begin_if", "if"), ("begin_while", "while"), ("end_if", "end"), ("end_while", "end")];
-
-fn keyword(form: &str) -> &str {
-    form.split(' ').next().unwrap_or(form)
-}
 
 pub fn line<'a>(base: usize, text: &'a str, report: &mut Report) -> Line<'a> {
     let mut line = Line { statement: None, comment: None };
@@ -47,6 +28,11 @@ pub fn line<'a>(base: usize, text: &'a str, report: &mut Report) -> Line<'a> {
         }
     }
     line
+}
+
+/// The words of a line up to any comment, each with whether it is a variable.
+pub fn words(line: Word<'_>) -> impl Iterator<Item = (Word<'_>, bool)> {
+    one_by_one::<Grammar, _>(Rule::next_word, line).map(|(rule, word)| (word, rule == Rule::variable))
 }
 
 /// `None` for the catch-all rule, and for a number that is too large.
@@ -92,7 +78,8 @@ fn mistake<'a>(whole: Word<'a>, report: &mut Report) -> Statement<'a> {
 }
 
 fn diagnose(head: Word, operands: &[(Rule, Word)]) -> Problem {
-    let Some(form) = FORMS.iter().find(|form| keyword(form) == head.text) else { return unknown(head) };
+    let Some(form) = FORMS.iter().find(|form| form.keyword() == head.text) else { return unknown(head) };
+    let form = form.pattern;
     let expected: Vec<_> = form.split(' ').skip(1).collect();
     if operands.len() == expected.len() {
         for (example, &(rule, word)) in expected.iter().zip(operands) {
@@ -115,13 +102,11 @@ fn unknown(head: Word) -> Problem {
     let name = current_name(head.text);
     if name != head.text {
         let message = format!("`{}` has been replaced by `{name}`", head.text);
-        return Problem::error(head.span, message, format!("write `{name}`"));
+        return Problem::error(head.span, message, format!("write `{name}`")).replace_with(name);
     }
-    let names = FORMS.map(keyword);
-    let help = hidden_character(name)
-        .or_else(|| did_you_mean(name, names))
-        .unwrap_or_else(|| format!("the statements are {}", names.join(", ")));
-    Problem::error(head.span, format!("unknown statement {}", quoted(name)), help)
+    let names = FORMS.map(|form| form.keyword());
+    let help = format!("the statements are {}", names.join(", "));
+    unknown_word(head, format!("unknown statement {}", quoted(name)), &help, names)
 }
 
 fn not_a_variable(rule: Rule, word: Word) -> Problem {
@@ -147,9 +132,9 @@ mod tests {
     #[test]
     fn the_forms_that_errors_show_are_the_grammar_s() {
         for form in FORMS {
-            let pair = tokens::<Grammar, _>(Rule::line, form).next().unwrap();
-            assert_eq!(format!("{:?}", pair.as_rule()), keyword(form));
-            assert!(statement(pair, 0).is_some(), "{form}");
+            let pair = tokens::<Grammar, _>(Rule::line, form.pattern).next().unwrap();
+            assert_eq!(format!("{:?}", pair.as_rule()), form.keyword());
+            assert!(statement(pair, 0).is_some(), "{}", form.pattern);
         }
     }
 

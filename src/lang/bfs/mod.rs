@@ -4,6 +4,7 @@
 //! before any of it is built. References only point backwards, which is why expansion ends.
 
 mod names;
+pub mod outline;
 mod parse;
 
 use super::{Expansion, Request, Word};
@@ -50,6 +51,8 @@ struct Expander<'a> {
     definitions: Vec<Definition<'a>>,
     program: Body,
     dumps: bool,
+    /// For an outline: every use of a definition, even of one that has no commands.
+    uses: Option<Vec<(usize, Span)>>,
 }
 
 pub fn expand_verbose(request: Request, report: &mut Report) -> Expansion {
@@ -94,9 +97,13 @@ impl<'a> Expander<'a> {
     fn take(&mut self, text: &str, offset: usize, body: &mut Body) -> Option<usize> {
         if let Some((length, index)) = self.names.longest_prefix(text) {
             let definition = &mut self.definitions[index];
+            let span = Span::new(offset, offset + length);
             definition.used = true;
+            if let Some(uses) = &mut self.uses {
+                uses.push((index, span));
+            }
             if definition.body.commands > 0 {
-                body.pieces.push(Piece::Use(index, Span::new(offset, offset + length)));
+                body.pieces.push(Piece::Use(index, span));
                 body.commands = body.commands.saturating_add(definition.body.commands);
                 body.uses = body.uses.saturating_add(definition.body.uses).saturating_add(1);
             }

@@ -1,12 +1,25 @@
 //! Brainfuck source in, BF out. The AST is a stream of tokens, comments included, never held whole.
 
+use super::outline::{Form, Nest, Outline};
 use super::{Expansion, Request, tokens};
 use crate::bf::{Lexer, Op, Token};
 use crate::diagnostic::Report;
+use crate::source::{Source, Span, script_line_length};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammars/brainfuck.pest"]
 struct Grammar;
+
+pub const FORMS: [Form; 8] = [
+    Form::new("+", "Adds 1 to the cell."),
+    Form::new("-", "Takes 1 from the cell."),
+    Form::new(">", "Moves the pointer one cell to the right."),
+    Form::new("<", "Moves the pointer one cell to the left."),
+    Form::new("[", "Skips to after its `]` if the cell is 0."),
+    Form::new("]", "Goes back to after its `[` unless the cell is 0."),
+    Form::new(".", "Writes the cell as a byte."),
+    Form::new(",", "Reads a byte into the cell."),
+];
 
 /// Past this many bytes pest's time would show beside a program's, so the lexer takes its place.
 const LARGE: usize = 1 << 10;
@@ -49,6 +62,32 @@ pub fn expand(request: Request, report: &mut Report) -> Expansion {
             builder.push_tokens(parse(text, offset));
         }
     })
+}
+
+/// The offset of the first `!` outside loops. Under `--bang`, what follows it is the input.
+pub fn bang(text: &[u8]) -> Option<usize> {
+    let mut depth = 0_usize;
+    for (at, byte) in text.iter().enumerate().skip(script_line_length(text)) {
+        match byte {
+            b'[' => depth += 1,
+            b']' => depth = depth.saturating_sub(1),
+            b'!' if depth == 0 => return Some(at),
+            _ => {}
+        }
+    }
+    None
+}
+
+pub fn outline(source: &Source) -> Outline {
+    let (text, start) = (source.text(), source.start());
+    let (mut outline, mut nest) = (Outline::default(), Nest::default());
+    outline.add_brainfuck(&text[start..], start as u32, &mut nest);
+    outline.regions = nest.regions;
+    // Most `!`s end a sentence. One can only start the input of a program that reads.
+    if let Some(bang) = bang(text.as_bytes()).filter(|&bang| text[start..bang].contains(',')) {
+        outline.verbatim.push(Span::new(bang + 1, text.len()));
+    }
+    outline.finish(source)
 }
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 use crate::bf::{Argument, Extended, Op};
 use crate::diagnostic::{Problem, Report, quoted};
 use crate::lang::{Request, Word, pieces, tokens};
+use crate::source::Source;
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammars/ezfuck.pest"]
@@ -46,6 +47,17 @@ pub fn parse(request: Request, report: &mut Report, mut accept: impl FnMut(u32, 
         }
     }
     release(last, &mut dumps);
+}
+
+/// Each command with its instruction, and each argument on its own.
+pub fn words(source: &Source) -> impl Iterator<Item = (Word<'_>, Option<Instruction>)> {
+    pieces(source.text(), source.start()).flat_map(|(base, piece)| {
+        tokens::<Grammar, _>(Rule::program, piece).filter_map(move |pair| match pair.as_rule() {
+            Rule::command => Some((Word::of(&pair, base), Some(instruction(pair.as_str())))),
+            Rule::number | Rule::current_cell => Some((Word::of(&pair, base), None)),
+            _ => None,
+        })
+    })
 }
 
 fn instruction(command: &str) -> Instruction {

@@ -1,5 +1,6 @@
 //! A line of FBF as it was written. What its words mean is settled in expansion.
 
+use super::parse::starts_a_remark;
 use crate::diagnostic::Problem;
 use crate::lang::{Nesting, Word};
 
@@ -151,6 +152,14 @@ pub enum Operator {
     Div,
     Mod,
     Comp,
+}
+
+impl<'a> Line<'a> {
+    /// The name and the ghost variables of a `#BLOCK`. One without a name goes by its keyword.
+    pub fn block_header(&self) -> (Word<'a>, &[Word<'a>]) {
+        let (name, rest) = self.arguments.split_first().unwrap_or((&self.head, &[]));
+        (*name, &rest[..rest.iter().position(starts_a_remark).unwrap_or(rest.len())])
+    }
 }
 
 impl Statement<'_> {

@@ -4,25 +4,30 @@
 //! call is measured first, which finds recursion and explosive growth.
 
 mod ast;
+mod bindings;
 mod blocks;
 mod commands;
+pub mod forms;
 mod lint;
 mod numbers;
+pub mod outline;
 mod parse;
 mod scope;
 mod spellings;
 
 use std::rc::Rc;
 
-use super::{Expansion, Nesting, Request, Word, arguments, hidden_character, too_many_statements};
+use super::{Expansion, Nesting, Request, Word, arguments, too_many_statements, unknown_word};
 use crate::bf::{Alias, FrameId, Origin};
 use crate::codegen::Routine;
-use crate::diagnostic::{Problem, Report, did_you_mean, quoted};
+use crate::diagnostic::{Problem, Report, quoted};
 use crate::limits;
 use crate::source::Span;
 use ast::{Instruction, Line, Statement};
 use blocks::{Block, Blocks};
 use scope::{Meaning, Scope};
+
+const COMMENT_MARKS: [&str; 3] = ["--", "//", "rem "];
 
 struct Expander<'a, 'r> {
     request: Request<'a>,
@@ -43,7 +48,7 @@ struct Expander<'a, 'r> {
 }
 
 pub fn expand(request: Request, report: &mut Report) -> Expansion {
-    if super::has_too_many_lines(request.source, &["--", "//", "rem "], report) {
+    if super::has_too_many_lines(request.source, &COMMENT_MARKS, report) {
         return Expansion::Statements(Routine::default());
     }
     let mut expander = Expander {
@@ -103,12 +108,11 @@ impl<'a> Expander<'a, '_> {
                 Err(problem.note(outer.name.span, "this block is still open"))
             }
             (Statement::Block, None) => {
-                let (name, ghosts) = line.arguments.split_first().unwrap_or((&line.head, &[]));
-                let ghosts =
-                    ghosts.iter().take_while(|word| !parse::starts_a_remark(word)).copied().collect();
-                self.defining = Some(Block { name: *name, ghosts, lines: Vec::new() });
+                let (name, ghosts) = line.block_header();
+                let ghosts = ghosts.to_vec();
+                self.defining = Some(Block { name, ghosts, lines: Vec::new() });
                 if !line.arguments.is_empty()
-                    && parse::form_of(name.text).is_some()
+                    && forms::form_of(name.text).is_some()
                     && !parse::yields_to_a_block(name.text)
                 {
                     let message =
@@ -182,11 +186,9 @@ impl<'a> Expander<'a, '_> {
     fn enter(&mut self, line: &Line<'a>) -> Result<(Rc<Block<'a>>, usize, FrameId), Problem> {
         let name = || quoted(line.head.text);
         let Some(block) = self.blocks.call(line.head) else {
-            let similar = || did_you_mean(line.head.text, parse::keywords().chain(self.blocks.names()));
-            let help = hidden_character(line.head.text).or_else(similar);
-            let help = help
-                .unwrap_or_else(|| "a block must be defined with `#block` before it is called".to_owned());
-            return Err(Problem::error(line.head.span, format!("unknown command {}", name()), help));
+            let help = "a block must be defined with `#block` before it is called";
+            let known = forms::keywords().chain(self.blocks.names());
+            return Err(unknown_word(line.head, format!("unknown command {}", name()), help, known));
         };
         if block.ghosts.len() > line.arguments.len() {
             let message =

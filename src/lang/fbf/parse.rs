@@ -3,6 +3,7 @@
 use pest::iterators::Pairs;
 
 use super::ast::{Command, Instruction, Line, Operator, Statement, Structure};
+use super::forms::form_of;
 use crate::diagnostic::{Problem, Report, quoted};
 use crate::lang::{Nesting, Word, arguments, is_blank, one_by_one, tokens};
 use crate::source::Span;
@@ -10,66 +11,6 @@ use crate::source::Span;
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammars/fbf.pest"]
 struct Grammar;
-
-/// How each statement is written, for errors to show. `...` stands for any number of further arguments.
-const FORMS: [&str; 44] = [
-    "add A B RESULT",
-    "ascii2byte HUNDREDS TENS ONES RESULT",
-    "beep",
-    "bell",
-    "brainfuck CODE",
-    "byte2ascii NUMBER HUNDREDS TENS ONES",
-    "clearstack TABLE",
-    "comp A B RESULT",
-    "copy FROM TO",
-    "copysize TABLE RESULT",
-    "dec VARIABLE VALUE",
-    "div A B RESULT",
-    "end",
-    "ifeq VARIABLE B",
-    "ifnoteq VARIABLE B",
-    "inc VARIABLE VALUE",
-    "line",
-    "mod A B RESULT",
-    "movefrom PLACE",
-    "moveto PLACE",
-    "msg TEXT",
-    "msgclear COUNT",
-    "multi A B RESULT",
-    "pop TABLE RESULT",
-    "print VARIABLE ...",
-    "push TABLE A",
-    "read VARIABLE ...",
-    "returnfrom PLACE",
-    "rtable TABLE INDEX RESULT",
-    "set VARIABLE VALUE",
-    "space",
-    "sub A B RESULT",
-    "tab",
-    "uneq VARIABLE B",
-    "wtable TABLE INDEX A",
-    "#block NAME ...",
-    "#bytecells",
-    "#custom CELLS",
-    "#dim NAME ...",
-    "#echo",
-    "#endblock",
-    "#linebreaks WIDTH",
-    "#linemode MODE",
-    "#table NAME SIZE",
-];
-
-fn keyword(form: &str) -> &str {
-    form.split(' ').next().unwrap_or(form)
-}
-
-pub fn form_of(head: &str) -> Option<&'static str> {
-    FORMS.into_iter().find(|form| keyword(form).eq_ignore_ascii_case(head))
-}
-
-pub fn keywords<'a>() -> impl Iterator<Item = &'a str> {
-    FORMS.into_iter().map(keyword)
-}
 
 /// The commands that the original compiler lacks. Programs for it may have blocks of these names.
 pub fn yields_to_a_block(keyword: &str) -> bool {
@@ -115,8 +56,8 @@ pub fn line<'a>(base: usize, text: &'a str, report: &mut Report) -> Option<Line<
     let (statement, mut complaint) = match statement {
         Some(statement) if arguments.len() == taken => (statement, None),
         Some(statement) => {
-            let help =
-                format!("write `{}`, and start a remark with `--`", form_of(head.text).unwrap_or_default());
+            let form = form_of(head.text).map(|form| form.pattern).unwrap_or_default();
+            let help = format!("write `{form}`, and start a remark with `--`");
             (statement, surplus_warning(head, &arguments[taken..], help))
         }
         None => other(head, &arguments),
@@ -198,6 +139,7 @@ fn command<'a>(rule: Rule, arguments: &[Word<'a>]) -> Option<Command<'a>> {
 /// A line that fits no rule is a call, unless it starts with a keyword.
 fn other<'a>(head: Word, given: &[Word]) -> (Statement<'a>, Option<Problem>) {
     let Some(form) = form_of(head.text) else { return (Statement::Call, None) };
+    let (keyword, form) = (form.keyword(), form.pattern);
     let open_ended = form.ends_with("...");
     let expected = form.split(' ').count() - 1 - usize::from(open_ended);
     let at_least = if open_ended { "at least " } else { "" };
@@ -205,7 +147,7 @@ fn other<'a>(head: Word, given: &[Word]) -> (Statement<'a>, Option<Problem>) {
         format!("{} takes {at_least}{}, not {}", quoted(head.text), arguments(expected), given.len());
     let problem = Problem::error(head.span, message, format!("write `{form}`"));
     // It still opens what it was meant to, so that one mistake is not reported twice.
-    let statement = match keyword(form) {
+    let statement = match keyword {
         "#block" => Statement::Block,
         "ifeq" | "ifnoteq" | "uneq" => Statement::Mistake(Nesting::Opens),
         _ => Statement::Mistake(Nesting::Neither),
@@ -219,7 +161,7 @@ mod tests {
 
     #[test]
     fn the_forms_that_errors_show_are_the_grammar_s() {
-        for form in FORMS {
+        for form in crate::lang::fbf::forms::FORMS.map(|form| form.pattern) {
             let mut report = Report::default();
             let text = form.to_uppercase();
             let parsed = line(0, &text, &mut report).unwrap();

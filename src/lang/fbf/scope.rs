@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 use super::numbers;
 use super::spellings::{self, Spellings};
 use crate::codegen::{Declaration, SCRATCH_CELLS, Value, Variable};
-use crate::diagnostic::{Problem, did_you_mean, quoted};
-use crate::lang::{Word, hidden_character};
+use crate::diagnostic::{Problem, quoted};
+use crate::lang::{Word, hidden_character, unknown_word};
 use crate::limits;
 use crate::source::{Span, original_bytes};
 
@@ -62,7 +62,11 @@ impl Scope {
         if cells > limits::DECLARED_CELLS - self.next_cell {
             let help =
                 "declare less; a table with nothing declared after it has no upper bound, whatever its size";
-            return Err(Problem::error(span, "the declarations go past the limit of 2^26 cells", help));
+            return Err(Problem::past_a_limit(
+                span,
+                "the declarations go past the limit of 2^26 cells",
+                help,
+            ));
         }
         self.next_cell += cells;
         Ok(())
@@ -99,18 +103,17 @@ impl Scope {
 
     fn unknown(&self, word: Word) -> Problem {
         let name = quoted(word.text);
-        if let Some(help) = hidden_character(word.text) {
-            return Problem::error(word.span, format!("{name} is not declared"), help);
-        }
-        if word.text.starts_with(|first: char| first.is_ascii_digit() || "-+'".contains(first)) {
+        let looks_like_a_value =
+            word.text.starts_with(|first: char| first.is_ascii_digit() || "-+'".contains(first));
+        if looks_like_a_value && hidden_character(word.text).is_none() {
             let help = "a value is a whole number from 0 up, one ASCII character as in `'x'`, TRUE or FALSE";
             return Problem::error(word.span, format!("{name} is not a value"), help);
         }
         let ghosts =
             self.ghosts.iter().filter(|(_, bindings)| !bindings.is_empty()).map(|(name, _)| name.as_str());
-        let help = did_you_mean(word.text, self.declarations.iter().map(|it| it.name.as_str()).chain(ghosts));
-        let help = help.unwrap_or_else(|| "declare it with `#dim` or `#table` before this line".to_owned());
-        Problem::error(word.span, format!("{name} is not declared"), help)
+        let known = self.declarations.iter().map(|it| it.name.as_str()).chain(ghosts);
+        let help = "declare it with `#dim` or `#table` before this line";
+        unknown_word(word, format!("{name} is not declared"), help, known)
     }
 
     pub fn variable(&mut self, word: Word) -> Result<Variable, Problem> {
@@ -184,7 +187,7 @@ fn mismatch(word: Word, found: Meaning, expected: &str, help: &str) -> Problem {
     Problem::error(word.span, format!("expected {expected}, but {} is {found}", quoted(word.text)), help)
 }
 
-fn literal(text: &str) -> Option<u64> {
+pub fn literal(text: &str) -> Option<u64> {
     if let Some(number) = numbers::parse(text) {
         return Some(number.value);
     }

@@ -30,7 +30,11 @@ impl Spellings {
 
     /// What `look_up` gives for the name's own key, or else for that of another spelling.
     pub fn find<T>(&self, name: &str, look_up: impl Fn(&str) -> Option<T>) -> Option<T> {
-        look_up(&key(name))
-            .or_else(|| self.0.get(&name.to_lowercase())?.iter().find_map(|other| look_up(other)))
+        look_up(&key(name)).or_else(|| self.others(name).iter().find_map(|other| look_up(other)))
+    }
+
+    /// The keys that may stand in for the name's own.
+    pub fn others(&self, name: &str) -> &[String] {
+        self.0.get(&name.to_lowercase()).map_or(&[], Vec::as_slice)
     }
 }
