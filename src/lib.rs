@@ -28,6 +28,7 @@
 //! ```
 
 // Each layer uses only those before it; `docs/architecture.md` has the order.
+mod analysis;
 mod backend;
 mod bf;
 mod cli;

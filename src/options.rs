@@ -79,6 +79,11 @@ pub enum Hex {
 }
 
 impl Hex {
+    /// Upper case wins.
+    pub(crate) fn chosen(lower: bool, upper: bool) -> Option<Self> {
+        upper.then_some(Self::Upper).or(lower.then_some(Self::Lower))
+    }
+
     pub(crate) fn digits(self) -> &'static str {
         match self {
             Self::Lower => "0123456789abcdef",

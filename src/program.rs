@@ -32,6 +32,9 @@ pub struct Program {
     generated: OnceLock<Result<Code, Diagnostics>>,
 }
 
+#[derive(PartialEq)]
+pub(crate) struct Meaning(Vec<Op>, Vec<bf::Computation>);
+
 /// Parses and expands a program. The error for a bad one is [`Error::Rejected`].
 pub fn compile(source: Source, language: Language, options: &Options) -> Result<Program, Error> {
     Program::new(source, language, options, 0, &mut Report::default())
@@ -176,6 +179,12 @@ impl Program {
     pub(crate) fn faithful(&self) -> Result<Code, Error> {
         let Some(routine) = &self.routine else { return Ok(self.code.clone()) };
         self.finish(codegen::faithful(routine, &self.source)).map_err(Error::Rejected)
+    }
+
+    /// Equal for two programs that differ only in layout and names.
+    pub(crate) fn into_meaning(self) -> Meaning {
+        let ops = self.code.commands.iter().map(|command| command.op);
+        Meaning(ops.collect(), self.code.computations)
     }
 
     /// Where the statements are that open a loop.

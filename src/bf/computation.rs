@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Table;
 
 /// Cells are counted from the pointer, which stays.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Computation {
     /// Reads every operand, then writes the results in order.
     Assign(Vec<(i32, Formula)>),
@@ -33,7 +33,7 @@ pub enum Computation {
 }
 
 /// Arithmetic on unsigned cells. Dividing by 0 gives 0 and leaves the dividend as remainder.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Formula {
     /// A constant plus multiples of cells.
     Sum(u64, Vec<(i32, u64)>),

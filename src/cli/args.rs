@@ -55,6 +55,11 @@ pub enum Command {
     /// Report errors and warnings without running
     #[command(after_help = "Examples:\n  bfx check *.fbf\n  bfx check --format json prog.bfasm")]
     Check(Check),
+    /// Indent programs by their structure, in place
+    #[command(
+        after_help = "Examples:\n  bfx fmt *.fbf\n  bfx fmt --check prog.b\n  bfx fmt --lang bfasm - < prog.txt"
+    )]
+    Fmt(Fmt),
     /// Try a language line by line
     #[command(after_help = "Examples:\n  bfx repl --lang fbf")]
     Repl(Repl),
@@ -147,13 +152,9 @@ pub struct Settings {
     shrink_thresholds: Option<u16>,
 }
 
-fn hex(lower: bool, upper: bool) -> Option<Hex> {
-    upper.then_some(Hex::Upper).or(lower.then_some(Hex::Lower))
-}
-
 impl Settings {
     pub fn options(&self) -> Options {
-        let hex = hex(self.hex, self.hex_upper);
+        let hex = Hex::chosen(self.hex, self.hex_upper);
         Options {
             cell_bits: self.cell_bits,
             eof: self.eof,
@@ -327,6 +328,19 @@ pub struct Check {
 }
 
 #[derive(Args)]
+pub struct Fmt {
+    /// The programs, or `-` to filter standard input
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Change nothing; name the files that would change, and then exit with 1
+    #[arg(long)]
+    pub check: bool,
+    /// The language [default: by the file's extension, else bf]
+    #[arg(long)]
+    pub lang: Option<Language>,
+}
+
+#[derive(Args)]
 pub struct Repl {
     #[command(flatten)]
     pub settings: Settings,
@@ -378,6 +392,10 @@ const ORIGINAL_BFS_RING: u64 = 65_535;
 
 impl Bfs {
     pub fn options(&self) -> Options {
-        Options { hex: hex(self.hex, self.hex_upper), ring: Some(ORIGINAL_BFS_RING), ..Options::default() }
+        Options {
+            hex: Hex::chosen(self.hex, self.hex_upper),
+            ring: Some(ORIGINAL_BFS_RING),
+            ..Options::default()
+        }
     }
 }

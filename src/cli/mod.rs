@@ -6,6 +6,7 @@ mod check;
 mod commands;
 mod drop_in;
 mod files;
+mod format;
 mod output;
 mod raw;
 mod running;
@@ -96,6 +97,7 @@ fn dispatch(command: Command) -> Outcome {
         }),
         Command::Build(args) => commands::build(&args),
         Command::Check(args) => check::run(&args),
+        Command::Fmt(args) => format::run(&args),
         Command::Repl(args) => commands::repl(&args),
         Command::Debug(args) => commands::debug(&args),
         Command::Profile(args) => commands::profile(&args),

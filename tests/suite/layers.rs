@@ -8,7 +8,7 @@ use walkdir::WalkDir;
 use crate::support::ROOT;
 
 /// Each may use only those before it.
-const PURE: [&str; 14] = [
+const PURE: [&str; 16] = [
     "limits",
     "options",
     "source",
@@ -17,19 +17,21 @@ const PURE: [&str; 14] = [
     "bf",
     "codegen",
     "lang",
+    "settings",
     "ir",
     "opt",
     "runtime",
     "backend",
     "program",
+    "analysis",
     "session",
 ];
-const SYSTEM: [&str; 4] = ["native", "driver", "tools", "cli"];
+const SYSTEM: [&str; 5] = ["native", "driver", "tools", "servers", "cli"];
 
 /// What a backend must never have heard of.
 const ABOVE_BACKENDS: [&str; 4] = ["codegen", "lang", "program", "session"];
 
-const PURE_CRATES: [&str; 17] = [
+const PURE_CRATES: [&str; 18] = [
     "annotate_snippets",
     "bytemuck",
     "clap",
@@ -41,6 +43,7 @@ const PURE_CRATES: [&str; 17] = [
     "pest_derive",
     "proptest",
     "rustc_hash",
+    "serde",
     "smallvec",
     "strsim",
     "thiserror",

@@ -1,9 +1,6 @@
 //! Every test of the two commands, in one binary so that LLVM is linked once.
 
-mod streams;
 mod support;
-mod targets;
-mod wasm;
 
 mod backends;
 mod command_line;
@@ -14,6 +11,7 @@ mod diagnostics;
 mod docs;
 mod emitted_brainfuck;
 mod failures;
+mod formatter;
 mod harness;
 mod layers;
 mod library;
@@ -24,3 +22,6 @@ mod readable_c;
 mod repl;
 mod signals;
 mod source_files;
+mod streams;
+mod targets;
+mod wasm;
