@@ -1,14 +1,21 @@
 //! What an editor wants to know of a source, whatever state it is in. `bfx fmt`, the language server and the
 //! playground all ask here. Every place is an offset into the decoded text.
 
+mod completion;
 mod edits;
 mod formatting;
+mod hints;
+mod hover;
+mod names;
 mod positions;
+#[cfg(test)]
+mod properties;
 
 use std::cell::OnceCell;
 use std::ops::RangeInclusive;
 
 pub use edits::{Edit, apply_to_saved};
+pub use hints::Subject;
 pub use positions::Utf16;
 
 use crate::diagnostic::Diagnostics;
