@@ -44,6 +44,7 @@ mod opt;
 mod options;
 mod program;
 mod runtime;
+mod servers;
 mod session;
 mod source;
 #[cfg(test)]

@@ -69,6 +69,12 @@ pub enum Command {
     /// Count steps by source line and by loop
     #[command(after_help = "Examples:\n  bfx profile prog.fbf --html profile.html")]
     Profile(Profile),
+    /// Serve an editor as a language server, on standard input and output
+    Lsp {
+        /// Changes nothing; some editors pass it
+        #[arg(long, hide_short_help = true)]
+        stdio: bool,
+    },
     /// Run Brainfuck Substitutor, with the original tool's options
     #[command(
         disable_help_flag = true,

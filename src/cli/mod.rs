@@ -20,6 +20,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::error::{Error, Halt};
 use crate::runtime::contract::{FAILED, FAULTED};
+use crate::servers;
 use crate::source::Source;
 use crate::tools::terminal;
 use args::{Cli, Command};
@@ -98,6 +99,10 @@ fn dispatch(command: Command) -> Outcome {
         Command::Build(args) => commands::build(&args),
         Command::Check(args) => check::run(&args),
         Command::Fmt(args) => format::run(&args),
+        Command::Lsp { .. } => match servers::lsp::serve()? {
+            servers::lsp::End::Orderly => Ok(()),
+            servers::lsp::End::WithoutShutdown => Err(Failure::Reported),
+        },
         Command::Repl(args) => commands::repl(&args),
         Command::Debug(args) => commands::debug(&args),
         Command::Profile(args) => commands::profile(&args),

@@ -1,0 +1,4 @@
+//! What editors talk to: a language server over the analysis, and a debug adapter over a session.
+
+pub mod lsp;
+mod wire;
