@@ -46,6 +46,7 @@ mod program;
 mod runtime;
 mod servers;
 mod session;
+mod settings;
 mod source;
 #[cfg(test)]
 mod testing;

@@ -75,6 +75,8 @@ pub enum Command {
         #[arg(long, hide_short_help = true)]
         stdio: bool,
     },
+    /// Serve an editor as a debug adapter, on standard input and output
+    Dap,
     /// Run Brainfuck Substitutor, with the original tool's options
     #[command(
         disable_help_flag = true,

@@ -103,6 +103,7 @@ fn dispatch(command: Command) -> Outcome {
             servers::lsp::End::Orderly => Ok(()),
             servers::lsp::End::WithoutShutdown => Err(Failure::Reported),
         },
+        Command::Dap => Ok(servers::dap::serve()?),
         Command::Repl(args) => commands::repl(&args),
         Command::Debug(args) => commands::debug(&args),
         Command::Profile(args) => commands::profile(&args),

@@ -22,6 +22,8 @@ pub enum Motion {
     Next,
     /// Out of the innermost loop or block.
     Finish,
+    /// Out of the innermost block or, at the top level, loop.
+    Return,
     Commands(u64),
     /// To the last moment at which a breakpoint or a watchpoint applies.
     ReverseContinue,
@@ -64,7 +66,7 @@ pub enum Travel {
 }
 
 impl Session<'_> {
-    /// Takes the place of any motion under way. Only [`Motion::Finish`] can be refused.
+    /// Takes the place of any motion under way. Only one out of something can be refused.
     pub fn start(&mut self, motion: Motion) -> Result<(), Complaint> {
         self.refresh_marks();
         self.travel = match motion {
@@ -93,7 +95,9 @@ impl Session<'_> {
                 return Ok(Travel::Forward { within: everywhere, until, start: None });
             }
             Motion::Continue => everywhere,
-            Motion::Finish => self.enclosure(&levels).ok_or("This is not inside a loop or a block.")?,
+            Motion::Finish | Motion::Return => {
+                self.enclosure(&levels, motion).ok_or("This is not inside a loop or a block.")?
+            }
             _ => self.script.stretch(next, |other| shared_lines(&levels, other) >= shown),
         };
         // The first `continue` may stop where it stands; any later one has been shown that place.
@@ -104,17 +108,22 @@ impl Session<'_> {
         })
     }
 
-    /// The commands of the innermost loop or block that has been entered.
-    fn enclosure(&self, levels: &Levels) -> Option<Range<usize>> {
+    /// The commands of the loop or the block that the motion leaves.
+    fn enclosure(&self, levels: &Levels, motion: Motion) -> Option<Range<usize>> {
         let (next, calls) = (self.timeline.processor.next, self.depth.min(levels.len()) - 1);
         let block =
             (calls > 0).then(|| self.script.stretch(next, |other| shared_offsets(levels, other) >= calls));
+        if motion == Motion::Return && block.is_some() {
+            return block;
+        }
         let innermost_loop = self.script.enclosing_loop(next);
         innermost_loop.filter(|it| block.as_ref().is_none_or(|block| it.start >= block.start)).or(block)
     }
 
     /// Does a slice of the motion that was started.
     pub fn advance(&mut self) -> Progress {
+        // A front may set breakpoints while the program runs.
+        self.refresh_marks();
         let mut spent = 0;
         while spent < SLICE {
             let time = self.timeline.now.time;

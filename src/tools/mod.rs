@@ -5,4 +5,4 @@ pub mod profile;
 pub mod repl;
 pub mod stepper;
 pub mod terminal;
-mod view;
+pub mod view;

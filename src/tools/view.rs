@@ -45,14 +45,13 @@ fn table(processor: &Processor, cells: RangeInclusive<i64>) -> String {
     format!("{}\n{}|\n{}|\n{}|", rows[0], rows[1], rows[2], rows[3])
 }
 
-/// A cell's value, with its character if it has one.
+/// With its character, if it has one.
+pub fn number(value: u64) -> String {
+    character(value).map_or_else(|| value.to_string(), |character| format!("{value} '{character}'"))
+}
+
 pub fn cell(processor: &Processor, cell: i64) -> String {
-    match processor.get(cell) {
-        Ok(value) => {
-            character(value).map_or_else(|| value.to_string(), |character| format!("{value} '{character}'"))
-        }
-        Err(_) => "outside the tape".to_owned(),
-    }
+    processor.get(cell).map_or_else(|_| "outside the tape".to_owned(), number)
 }
 
 /// A variable's value, or a table's first `limit` elements.
