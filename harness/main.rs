@@ -5,9 +5,11 @@
 mod bench;
 mod bless;
 mod case;
+mod editor;
 mod engine;
 mod fuzz;
 mod growth;
+mod latency;
 mod process;
 mod reduce;
 mod report;
@@ -50,6 +52,8 @@ enum Command {
     Bench(bench::Bench),
     /// Measure how compile time and memory grow with a program's size
     Growth(growth::Growth),
+    /// Time the language server's diagnostics after an edit
+    Latency(latency::Latency),
     /// Compare the backends on generated programs
     Fuzz(fuzz::Fuzz),
     /// Shrink a failing case, and save the result as a case
@@ -106,6 +110,7 @@ fn main() -> ExitCode {
         Command::Bless(args) => args.run(),
         Command::Bench(args) => args.run(),
         Command::Growth(args) => args.run(),
+        Command::Latency(args) => args.run(),
         Command::Fuzz(args) => args.run(),
         Command::Reduce(args) => args.run(),
     });

@@ -151,6 +151,12 @@ pub struct Plan {
     pub program: Vec<OsString>,
 }
 
+/// The one beside this program, or else the one on the path.
+pub fn bfx_beside() -> PathBuf {
+    let beside = env::current_exe().ok().map(|harness| harness.with_file_name("bfx"));
+    beside.filter(|path| path.is_file()).unwrap_or_else(|| "bfx".into())
+}
+
 pub struct Runner {
     pub bfx: PathBuf,
     pub timeout: Duration,
@@ -159,17 +165,9 @@ pub struct Runner {
 
 impl Runner {
     pub fn new(launch: &Launch) -> Result<Self, String> {
-        let beside = env::current_exe()
-            .ok()
-            .map(|harness| harness.with_file_name("bfx"))
-            .filter(|path| path.is_file());
         let scratch = tempfile::Builder::new().prefix("harness-").tempdir();
         let scratch = scratch.map_err(|error| format!("cannot make a temporary folder: {error}"))?;
-        Ok(Self {
-            bfx: launch.bfx.clone().or(beside).unwrap_or_else(|| "bfx".into()),
-            timeout: launch.timeout,
-            scratch,
-        })
+        Ok(Self { bfx: launch.bfx.clone().unwrap_or_else(bfx_beside), timeout: launch.timeout, scratch })
     }
 
     pub fn folder(&self) -> Result<TempDir, String> {

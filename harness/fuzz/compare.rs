@@ -37,7 +37,7 @@ fn compile(text: &[u8], language: Language, options: &Options, level: OptLevel) 
     bfx::compile(Source::new("sample", text), language, &options).map_err(|error| error.to_string())
 }
 
-fn behaviour(program: &Program, options: &RunOptions, input: &[u8]) -> Result<Behaviour, String> {
+pub fn behaviour(program: &Program, options: &RunOptions, input: &[u8]) -> Result<Behaviour, String> {
     let mut output = Limited(Vec::new());
     let fault = match program.run(options, input, &mut output) {
         Ok(_) => None,

@@ -5,6 +5,7 @@ mod batch;
 mod brainfuck;
 mod compare;
 mod compiled;
+mod editing;
 mod ezfuck;
 mod mangle;
 mod model;
@@ -22,11 +23,11 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use bfx::{Backend, Language};
-use clap::Args;
+use clap::{Args, ValueEnum};
 use fastrand::Rng;
 use indicatif::ProgressBar;
 
-use crate::route::Way;
+use crate::route::{self, Way};
 use crate::{Outcome, process, say};
 use batch::{Compiler, Member};
 use compare::{Behaviour, Finding};
@@ -60,6 +61,9 @@ pub struct Fuzz {
     /// Damage each program's text, and only require that nothing panics
     #[arg(long)]
     mangle: bool,
+    /// In place of the backends, check that `bfx lsp` formats and renames without changing what a program does
+    #[arg(long, conflicts_with = "backend")]
+    edit: bool,
     /// Where failing programs are saved, as cases
     #[arg(long, value_name = "DIR", default_value = "fuzz-failures")]
     save: PathBuf,
@@ -184,7 +188,15 @@ impl Fuzz {
             }
             locked(&tally.running).push((number, Instant::now()));
             let check = || {
-                if self.mangle {
+                if self.edit {
+                    let verdict = editing::check(
+                        &sample,
+                        self.mangle,
+                        &route::bfx_beside(),
+                        &mut Rng::with_seed(number),
+                    );
+                    verdict.map_or_else(|reason| Finding::Failed(reason, None), |()| Finding::Agreed(None))
+                } else if self.mangle {
                     mangle::survive(&sample)
                 } else {
                     compare::check(&sample, &backends, number)
@@ -243,6 +255,14 @@ impl Fuzz {
 
     fn generate(&self, number: u64) -> Sample {
         let seed = Rng::with_seed(self.seed).u64(..).wrapping_add(Rng::with_seed(number).u64(..));
-        Sample::generate(&mut Rng::with_seed(seed), &self.lang, self.mangle)
+        let mut random = Rng::with_seed(seed);
+        // Plain Brainfuck has the least to edit, so it gets no larger share then.
+        let languages =
+            if self.edit && self.lang.is_empty() { Language::value_variants() } else { &self.lang };
+        let mut sample = Sample::generate(&mut random, languages, self.mangle);
+        if self.edit {
+            sample.text = editing::untidy(&mut random, &sample.text);
+        }
+        sample
     }
 }

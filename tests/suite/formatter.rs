@@ -100,3 +100,16 @@ fn a_file_with_errors_is_left_and_the_others_are_done() {
     assert_eq!([folder.read("bad.fbf"), folder.read("good.b")], [" print a\n", "+\n"]);
     assert_eq!(bfx("fmt -", " [").exits(1).complains("unmatched").out, " [");
 }
+
+#[test]
+fn formatting_and_renaming_keep_what_the_fuzzer_s_programs_do() {
+    for mode in ["--seed 13", "--seed 14 --mangle"] {
+        Folder::new().harness(&format!("fuzz --edit --count 400 {mode}")).exits(0).prints("400 passed");
+    }
+}
+
+#[test]
+fn the_latency_benchmark_has_a_row_for_each_program() {
+    let ran = Folder::with("p.b", "+[\n]").harness("latency --runs 1 p.b");
+    ran.exits(0).prints("5,000 lines of FBF").prints("p.b");
+}
