@@ -71,7 +71,8 @@ impl Analysis {
                         cell + 3
                     ),
                     Some(Declaration { cell, .. }) => format!("A variable, in cell {cell}."),
-                    None => "It has no cell, since its declaration is never reached.".to_owned(),
+                    None => "Its cell is not known: errors are in the way, or its block is never called."
+                        .to_owned(),
                 };
                 (text.to_owned(), prose)
             }

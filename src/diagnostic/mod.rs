@@ -202,8 +202,8 @@ pub(crate) struct Report {
     warnings: Vec<Problem>,
     /// Also look for what is legal but suspect.
     pub lint: bool,
-    /// Go on to the end of the source, however many errors there are.
-    is_thorough: bool,
+    /// How many more errors are passed over, once no more are kept, before the search stops.
+    patience: usize,
 }
 
 impl Report {
@@ -211,11 +211,15 @@ impl Report {
         Self { lint: true, ..Self::default() }
     }
 
+    /// For one who wants what lies beyond the errors. Each costs a search for a near name, so there is still an end.
     pub fn thorough() -> Self {
-        Self { is_thorough: true, ..Self::default() }
+        Self { patience: 500, ..Self::default() }
     }
 
     pub fn add(&mut self, problem: Problem) {
+        if problem.severity == Severity::Error && self.errors.len() >= limits::DIAGNOSTICS {
+            self.patience = self.patience.saturating_sub(1);
+        }
         let list = match problem.severity {
             Severity::Error => &mut self.errors,
             Severity::Warning => &mut self.warnings,
@@ -233,7 +237,7 @@ impl Report {
 
     /// No more errors will be kept, so the search for them can stop.
     pub fn is_full(&self) -> bool {
-        self.errors.len() >= limits::DIAGNOSTICS && !self.is_thorough
+        self.errors.len() >= limits::DIAGNOSTICS && self.patience == 0
     }
 
     pub fn is_unfinished(&self) -> bool {

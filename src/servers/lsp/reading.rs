@@ -9,7 +9,8 @@ use crate::lang::outline::{Class, Kind};
 use crate::source::Span;
 
 /// More tokens or hints than this would stall the editor. It can still ask for those in view.
-const MOST_ITEMS: usize = 1 << 20;
+const MOST_TOKENS: usize = 1 << 20;
+const MOST_HINTS: usize = 1 << 17;
 
 /// Only standard ones, which every theme colours.
 const TOKEN_TYPES: [&str; 12] = [
@@ -61,7 +62,7 @@ pub fn tokens_in_range(question: &Question) -> Answer {
 
 fn tokens(Question { document, .. }: &Question, within: Span) -> Value {
     let (mut data, mut previous) = (Vec::new(), Position::default());
-    for &token in document.analysis.tokens_in(within).iter().take(MOST_ITEMS) {
+    for &token in document.analysis.tokens_in(within).iter().take(MOST_TOKENS) {
         let name = document.analysis.name_of(token);
         let Some(token_type) = token_type(token.class, name.map(|name| name.kind)) else { continue };
         let lsp_types::Range { start, end } = document.range(token.span);
@@ -115,5 +116,5 @@ pub fn hints(question: &Question) -> Answer {
         };
         json!({ "position": question.document.position(offset), "label": label, "tooltip": tooltip })
     };
-    Ok(question.document.analysis.hints(question.span()?).into_iter().take(MOST_ITEMS).map(hint).collect())
+    Ok(question.document.analysis.hints(question.span()?).into_iter().take(MOST_HINTS).map(hint).collect())
 }
