@@ -8,7 +8,7 @@
 
 use super::liveness::Analysed;
 use super::palette::Palette;
-use super::{Action, Routine, SCRATCH_CELLS, Variable};
+use super::{Action, Routine, SCRATCH_CELLS, Variable, below};
 use crate::bf::{Builder, Storage, Symbol, Table};
 use crate::options::{CellBits, OPEN_TAPE_CELLS};
 use crate::source::Source;
@@ -204,13 +204,13 @@ pub fn search(
     let mut random = fastrand::Rng::with_seed(0);
     for _ in 0..(budget / size).min(24 * order.len() * (order.len() - 1)) {
         let mut changed = order.clone();
-        let at = random.usize(..order.len());
+        let at = below(&mut random, order.len());
         match changed[at] {
             Slot::Variable(variable) if random.u8(..5) == 0 => changed[at] = Slot::Bare(variable),
             Slot::Bare(variable) if random.bool() => changed[at] = Slot::Variable(variable),
             _ => {
                 let slot = changed.remove(at);
-                changed.insert(random.usize(..order.len()), slot);
+                changed.insert(below(&mut random, order.len()), slot);
             }
         }
         let (code, cost) = emit(&Layout::arranged(routine, &changed, &tables, palette));

@@ -45,3 +45,8 @@ pub fn tuned(routine: &Routine, level: OptLevel, source: &Source) -> Builder {
     let palette = Palette::plan(&text.take(palette::SAMPLE).collect::<Vec<_>>(), 12, effort * 30_000);
     layout::search(routine, &analysed, &palette, effort * 5_000, emit)
 }
+
+/// The same number where `usize` has 32 bits, so that a search gives the same code in a browser.
+fn below(random: &mut fastrand::Rng, bound: usize) -> usize {
+    random.u64(..bound as u64) as usize
+}

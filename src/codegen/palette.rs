@@ -1,6 +1,8 @@
 //! Text in, a plan for printing it out: a row of cells, filled by one multiplication loop with values
 //! near the characters in use. Each character is then printed from whichever cell is cheapest.
 
+use super::below;
+
 /// Bytes of text that a plan is fitted to.
 pub const SAMPLE: usize = 2000;
 
@@ -26,7 +28,7 @@ impl Palette {
             let changed = current.mutated(text, max_cells, &mut random);
             let cost = changed.cost(text);
             let tolerance = (4 + best_cost / 50) * (rounds - round) / rounds;
-            if cost <= current_cost + random.usize(..=tolerance) {
+            if cost <= current_cost + below(&mut random, tolerance + 1) {
                 (current, current_cost) = (changed, cost);
             }
             if current_cost < best_cost {
@@ -50,8 +52,8 @@ impl Palette {
     fn mutated(&self, text: &[u8], max_cells: usize, random: &mut fastrand::Rng) -> Self {
         let Self { mut factor, mut multiples } = self.clone();
         let nearest = |value: u32, factor: u8| ((value + u32::from(factor) / 2) / u32::from(factor)) as u8;
-        let at = random.usize(..multiples.len());
-        let like_a_character = nearest(text[random.usize(..text.len())].into(), factor);
+        let at = below(random, multiples.len());
+        let like_a_character = nearest(text[below(random, text.len())].into(), factor);
         match random.u8(..8) {
             0 => {
                 factor = random.u8(2..=20);
@@ -60,12 +62,12 @@ impl Palette {
                 }
             }
             1 if multiples.len() < max_cells => {
-                multiples.insert(random.usize(..=multiples.len()), like_a_character)
+                multiples.insert(below(random, multiples.len() + 1), like_a_character)
             }
             2 if multiples.len() > 1 => drop(multiples.remove(at)),
             3 | 4 => {
                 let moved = multiples.remove(at);
-                multiples.insert(random.usize(..=multiples.len()), moved);
+                multiples.insert(below(random, multiples.len() + 1), moved);
             }
             5 => multiples[at] = if random.u8(..4) == 0 { 0 } else { like_a_character },
             _ => multiples[at] = multiples[at].saturating_add_signed(if random.bool() { 1 } else { -1 }),
