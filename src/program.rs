@@ -171,7 +171,7 @@ impl Program {
     }
 
     /// BF for the optimizer.
-    fn marked(&self) -> Result<&Code, Error> {
+    pub(crate) fn marked(&self) -> Result<&Code, Error> {
         if self.keeps_to_the_letter() { self.spelled_out() } else { Ok(&self.code) }
     }
 

@@ -5,21 +5,44 @@ use std::fmt::{self, Display, Formatter};
 use super::{Assignments, BinaryOp, Expr, Inst, Jump, Length, Module, Node, Offset, Place, Side, Sweep};
 use crate::bf::{Storage, Symbol, Table};
 
-impl Display for Module {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+/// A line of the text.
+pub struct TextLine {
+    pub depth: usize,
+    pub text: String,
+    /// Where in the source the bracket is, if the line opens its body.
+    pub opens: Option<u32>,
+}
+
+impl Module {
+    pub fn each_line(&self, visit: &mut dyn FnMut(TextLine)) {
+        let plain = |text: String| TextLine { depth: 0, text, opens: None };
         for symbol in &self.memory.symbols {
-            writeln!(f, "{}", declaration(symbol, self.memory.tape.is_some()))?;
+            visit(plain(declaration(symbol, self.memory.tape.is_some())));
         }
         for (index, table) in self.exprs.lookups.iter().enumerate() {
             let values: Vec<_> = table.iter().map(|&value| self.exprs.bits.signed(value)).collect();
-            writeln!(f, "lookup{index} = {values:?}")?;
+            visit(plain(format!("lookup{index} = {values:?}")));
         }
         for (index, function) in self.functions.iter().enumerate() {
-            writeln!(f, "{}function {index} {{", if function.is_cold { "cold " } else { "" })?;
-            block(f, &function.insts, self, 1)?;
-            writeln!(f, "}}")?;
+            let text = format!("{}function {index} {{", if function.is_cold { "cold " } else { "" });
+            visit(TextLine { depth: 0, text, opens: function.origin });
+            block(&function.insts, self, 1, visit);
+            visit(plain("}".to_owned()));
         }
-        Ok(())
+    }
+}
+
+impl Display for TextLine {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{}{}", "  ".repeat(self.depth), self.text)
+    }
+}
+
+impl Display for Module {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let mut outcome = Ok(());
+        self.each_line(&mut |line| outcome = outcome.and_then(|()| line.fmt(f)));
+        outcome
     }
 }
 
@@ -51,18 +74,17 @@ fn element(table: Table, index: Expr, module: &Module) -> String {
     }
 }
 
-fn block(f: &mut Formatter<'_>, insts: &[Inst], module: &Module, depth: usize) -> fmt::Result {
-    let indent = "  ".repeat(depth);
+fn block(insts: &[Inst], module: &Module, depth: usize, visit: &mut dyn FnMut(TextLine)) {
     for inst in insts {
-        write!(f, "{indent}{}", line(inst, module))?;
+        let text = line(inst, module);
         if let Some(body) = inst.body() {
-            writeln!(f, " {{")?;
-            block(f, &body.insts, module, depth + 1)?;
-            write!(f, "{indent}}}")?;
+            visit(TextLine { depth, text: text + " {", opens: body.origin });
+            block(&body.insts, module, depth + 1, visit);
+            visit(TextLine { depth, text: "}".to_owned(), opens: None });
+        } else {
+            visit(TextLine { depth, text, opens: None });
         }
-        writeln!(f)?;
     }
-    Ok(())
 }
 
 fn line(inst: &Inst, module: &Module) -> String {

@@ -183,7 +183,8 @@ impl<'a> Writer<'a> {
         if !declarations.is_empty() {
             declarations.push(Line::default());
         }
-        let mut lines = vec![Line::default(), Line::new(0, self.signature(index, function) + " {")];
+        let heading = Line { opens: function.origin, ..Line::new(0, self.signature(index, function) + " {") };
+        let mut lines = vec![Line::default(), heading];
         lines.extend(declarations);
         lines.append(&mut self.lines);
         if self.has_tape() {
@@ -195,6 +196,6 @@ impl<'a> Writer<'a> {
 
     pub fn line(&mut self, code: impl Into<String>) {
         let (comment, source_line) = (self.comment.take(), Some(self.source_line));
-        self.lines.push(Line { depth: self.depth, code: code.into(), comment, source_line });
+        self.lines.push(Line { depth: self.depth, code: code.into(), comment, source_line, opens: None });
     }
 }

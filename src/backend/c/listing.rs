@@ -12,6 +12,17 @@ pub struct Line {
     pub comment: Option<String>,
     /// The line of the source that it is for.
     pub source_line: Option<usize>,
+    /// Where in the source the bracket is, if the line opens its body.
+    pub opens: Option<u32>,
+}
+
+/// Where a line of the program has been put, and what it came from.
+pub struct Placed {
+    /// From 0.
+    pub row: usize,
+    pub depth: usize,
+    pub source_line: Option<usize>,
+    pub opens: Option<u32>,
 }
 
 impl Line {
@@ -24,6 +35,7 @@ impl Line {
 pub struct Listing {
     text: String,
     lines: usize,
+    pub placed: Vec<Placed>,
 }
 
 impl Listing {
@@ -54,6 +66,10 @@ impl Listing {
                     text = format!("{text:COMMENT_COLUMN$} ");
                 }
                 text += &format!("/* {} */", literals::in_comment(comment));
+            }
+            if !text.is_empty() {
+                let &Line { depth, source_line, opens, .. } = line;
+                self.placed.push(Placed { row: self.lines, depth, source_line, opens });
             }
             self.text(&(text + "\n"));
         }

@@ -20,6 +20,10 @@ use support::Helpers;
 pub use support::defines;
 
 pub fn source(executable: Executable) -> String {
+    listing(executable).finish()
+}
+
+pub fn listing(executable: Executable) -> Listing {
     let mut helpers = Helpers::new(executable);
     let (mut programs, mut starts) = (Vec::new(), Vec::new());
     for (prefix, member) in executable.members() {
@@ -48,5 +52,5 @@ pub fn source(executable: Executable) -> String {
     listing.text("\n/* ---- Its support ---- */\n");
     listing.text(&after);
     listing.text(&entry);
-    listing.finish()
+    listing
 }

@@ -75,6 +75,9 @@ impl Writer<'_> {
         }
         let own_line = self.source_line;
         opening(self);
+        if let Some(line) = self.lines.iter_mut().rfind(|line| line.depth == self.depth) {
+            line.opens = body.origin;
+        }
         self.is_home &= !body.effects.moves;
         self.block(&body.insts);
         self.is_home &= !body.effects.moves;
