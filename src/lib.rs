@@ -27,39 +27,53 @@
 //! assert_eq!((diagnostics[0].line(), diagnostics[0].column()), (2, 2));
 //! ```
 
+// In a browser only the pure layers are built, and much of them serves only the others.
+#![cfg_attr(target_family = "wasm", allow(dead_code, unused_imports))]
+
 // Each layer uses only those before it; `docs/architecture.md` has the order.
 mod analysis;
 mod backend;
 mod bf;
+#[cfg(not(target_family = "wasm"))]
 mod cli;
 mod codegen;
 mod diagnostic;
+#[cfg(not(target_family = "wasm"))]
 mod driver;
 mod error;
 mod ir;
 mod lang;
 mod limits;
+#[cfg(not(target_family = "wasm"))]
 mod native;
 mod opt;
 mod options;
 mod program;
 mod runtime;
+#[cfg(not(target_family = "wasm"))]
 mod servers;
 mod session;
 mod settings;
 mod source;
 #[cfg(test)]
 mod testing;
+#[cfg(not(target_family = "wasm"))]
 mod tools;
+mod workbench;
 
 #[doc(hidden)]
+#[cfg(not(target_family = "wasm"))]
 pub use cli::main as command_line;
 pub use diagnostic::{Diagnostic, Diagnostics, Severity};
 #[doc(hidden)]
+#[cfg(not(target_family = "wasm"))]
 pub use driver::Batch;
+#[cfg(not(target_family = "wasm"))]
 pub use driver::{Backend, Format, RunOptions, Stats};
 pub use error::{Error, Fault};
 pub use lang::Language;
 pub use options::{CellBits, Eof, Hex, OptLevel, Options, Overflow};
 pub use program::{Program, check, compile};
 pub use source::Source;
+#[doc(hidden)]
+pub use workbench::Workbench;

@@ -10,6 +10,7 @@ mod names;
 mod positions;
 #[cfg(test)]
 mod properties;
+mod styles;
 
 use std::cell::OnceCell;
 use std::ops::RangeInclusive;
@@ -17,6 +18,7 @@ use std::ops::RangeInclusive;
 pub use edits::{Edit, apply_to_saved};
 pub use hints::Subject;
 pub use positions::Utf16;
+pub use styles::STYLES;
 
 use crate::diagnostic::Diagnostics;
 use crate::lang::Language;

@@ -8,7 +8,7 @@ use crate::error::{Cause, Error, Fault, Halt};
 use crate::options::{CellBits, Extent, Machine, OPEN_TAPE_CELLS, Overflow};
 use crate::runtime::{Dump, Io};
 
-/// The zero bytes that a [`Processor`] must be given.
+/// The zero bytes that a [`Processor`] needs for the whole tape.
 pub fn memory_needed(machine: Machine) -> u64 {
     let cells = cells_of(machine);
     (cells.end - cells.start) as u64 * machine.bits.bytes() as u64
@@ -55,8 +55,11 @@ pub struct Processor<'m> {
 }
 
 impl<'m> Processor<'m> {
+    /// With less memory than is needed, the tape ends sooner.
     pub fn new(machine: Machine, memory: &'m mut [u8]) -> Self {
-        Self { machine, memory, cells: cells_of(machine), pointer: 0, next: 0 }
+        let (whole, fitting) = (cells_of(machine), (memory.len() / machine.bits.bytes()) as i64);
+        let start = whole.start.max(-fitting / 2);
+        Self { machine, memory, cells: start..whole.end.min(start + fitting), pointer: 0, next: 0 }
     }
 
     /// Runs to the end, and gives the steps taken.

@@ -124,6 +124,17 @@ impl<'a> Session<'a> {
         }
     }
 
+    /// The length of all the output up to this moment. Going back makes it less.
+    pub fn output_length(&self) -> u64 {
+        let spelled = self.script.program.machine.hex.map_or(1, |hex| hex.spell(0).len());
+        self.timeline.now.bytes_written * spelled as u64
+    }
+
+    /// The commands that have run up to this moment.
+    pub fn time(&self) -> u64 {
+        self.timeline.now.time
+    }
+
     /// Goes back to the start with a clean tape. Breakpoints and watchpoints stay.
     pub fn restart(&mut self, keeps_input: bool) {
         self.timeline.restart();

@@ -38,6 +38,7 @@ pub struct Moment {
     pub previous: Option<usize>,
     pub visited: Visited,
     pub bytes_read: usize,
+    pub bytes_written: u64,
 }
 
 /// Why [`Timeline::run`] has returned.
@@ -69,6 +70,7 @@ pub struct Recording {
     /// What has not been collected.
     pub output: Vec<u8>,
     bytes_read: usize,
+    bytes_written: u64,
 }
 
 impl Ports for Recording {
@@ -82,6 +84,7 @@ impl Ports for Recording {
 
     fn write(&mut self, byte: u8) -> Result<(), Hitch> {
         self.output.push(byte);
+        self.bytes_written += 1;
         Ok(())
     }
 }
@@ -154,6 +157,7 @@ impl<'a> Timeline<'a> {
             outcome = self.take_command(commands[self.processor.next].op);
         }
         self.now.bytes_read = self.recording.bytes_read;
+        self.now.bytes_written = self.recording.bytes_written;
         if self.now.time == self.next_checkpoint {
             self.save(false);
         }
@@ -224,6 +228,7 @@ impl<'a> Timeline<'a> {
         checkpoint.copy_to(self.processor.memory_of(checkpoint.moment.visited.range()));
         (self.processor.next, self.processor.pointer) = (checkpoint.next, checkpoint.pointer);
         (self.now, self.recording.bytes_read) = (checkpoint.moment, checkpoint.moment.bytes_read);
+        self.recording.bytes_written = self.now.bytes_written;
         self.plan_checkpoint();
     }
 

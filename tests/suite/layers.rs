@@ -8,7 +8,7 @@ use walkdir::WalkDir;
 use crate::support::ROOT;
 
 /// Each may use only those before it.
-const PURE: [&str; 16] = [
+const PURE: [&str; 17] = [
     "limits",
     "options",
     "source",
@@ -25,13 +25,14 @@ const PURE: [&str; 16] = [
     "program",
     "analysis",
     "session",
+    "workbench",
 ];
 const SYSTEM: [&str; 5] = ["native", "driver", "tools", "servers", "cli"];
 
 /// What a backend must never have heard of.
 const ABOVE_BACKENDS: [&str; 4] = ["codegen", "lang", "program", "session"];
 
-const PURE_CRATES: [&str; 18] = [
+const PURE_CRATES: [&str; 20] = [
     "annotate_snippets",
     "bytemuck",
     "clap",
@@ -43,7 +44,9 @@ const PURE_CRATES: [&str; 18] = [
     "pest_derive",
     "proptest",
     "rustc_hash",
+    "self_cell",
     "serde",
+    "serde_json",
     "smallvec",
     "strsim",
     "thiserror",

@@ -4,52 +4,15 @@ use lsp_types::{FoldingRange, Hover, HoverContents, MarkupContent, MarkupKind, P
 use serde_json::{Value, json};
 
 use super::{Answer, Question};
-use crate::analysis::Subject;
-use crate::lang::outline::{Class, Kind};
+use crate::analysis::{STYLES, Subject};
 use crate::source::Span;
 
 /// More tokens or hints than this would stall the editor. It can still ask for those in view.
 const MOST_TOKENS: usize = 1 << 20;
 const MOST_HINTS: usize = 1 << 17;
 
-/// Only standard ones, which every theme colours.
-const TOKEN_TYPES: [&str; 12] = [
-    "comment",
-    "keyword",
-    "number",
-    "string",
-    "operator",
-    "type",
-    "method",
-    "variable",
-    "property",
-    "function",
-    "parameter",
-    "macro",
-];
-
 pub fn legend() -> Value {
-    json!({ "tokenTypes": TOKEN_TYPES, "tokenModifiers": ["declaration"] })
-}
-
-fn token_type(class: Class, kind: Option<Kind>) -> Option<u32> {
-    let name = match class {
-        Class::Comment => "comment",
-        Class::Keyword | Class::Bracket => "keyword",
-        Class::Number => "number",
-        Class::Text => "string",
-        Class::Arithmetic => "operator",
-        Class::Move => "type",
-        Class::Transfer => "method",
-        Class::Name(_) | Class::Unknown => match kind? {
-            Kind::Variable => "variable",
-            Kind::Table => "property",
-            Kind::Block => "function",
-            Kind::Ghost => "parameter",
-            Kind::Definition => "macro",
-        },
-    };
-    TOKEN_TYPES.iter().position(|&other| other == name).map(|index| index as u32)
+    json!({ "tokenTypes": STYLES, "tokenModifiers": ["declaration"] })
 }
 
 pub fn all_tokens(question: &Question) -> Answer {
@@ -64,7 +27,8 @@ fn tokens(Question { document, .. }: &Question, within: Span) -> Value {
     let (mut data, mut previous) = (Vec::new(), Position::default());
     for &token in document.analysis.tokens_in(within).iter().take(MOST_TOKENS) {
         let name = document.analysis.name_of(token);
-        let Some(token_type) = token_type(token.class, name.map(|name| name.kind)) else { continue };
+        let style = document.analysis.style_of(token);
+        let Some(token_type) = STYLES.iter().position(|&it| Some(it) == style) else { continue };
         let lsp_types::Range { start, end } = document.range(token.span);
         let column = start.character - if start.line == previous.line { previous.character } else { 0 };
         let is_declaration = name.is_some_and(|name| name.span == token.span);
@@ -72,7 +36,7 @@ fn tokens(Question { document, .. }: &Question, within: Span) -> Value {
             start.line - previous.line,
             column,
             end.character - start.character,
-            token_type,
+            token_type as u32,
             is_declaration.into(),
         ]);
         previous = start;
