@@ -35,7 +35,10 @@ fn replay(block: &str) -> String {
 fn every_transcript_is_true() {
     let pages = fs::read_dir(format!("{ROOT}/docs")).unwrap().map(|entry| entry.unwrap().path());
     let mut blocks = 0;
-    for path in pages.filter(|path| path.is_file()).chain([format!("{ROOT}/README.md").into()]) {
+    for path in pages
+        .filter(|path| path.extension() == Some("md".as_ref()))
+        .chain([format!("{ROOT}/README.md").into()])
+    {
         let page = fs::read_to_string(&path).unwrap();
         let mut parts = page.split("```console\n");
         let mut updated = parts.next().unwrap().to_owned();
