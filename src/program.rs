@@ -42,7 +42,15 @@ pub fn compile(source: Source, language: Language, options: &Options) -> Result<
 
 /// A program's errors or, if it has none, its warnings. Nothing is run.
 pub fn check(source: Source, language: Language, options: &Options) -> Diagnostics {
-    let mut report = Report::linting();
+    diagnose(source, language, options, Report::linting())
+}
+
+pub(crate) fn diagnose(
+    source: Source,
+    language: Language,
+    options: &Options,
+    mut report: Report,
+) -> Diagnostics {
     let program = match Program::new(source, language, options, 0, &mut report) {
         Ok(program) => program,
         Err(Error::Rejected(diagnostics)) => return diagnostics,

@@ -20,11 +20,11 @@ pub use hints::Subject;
 pub use positions::Utf16;
 pub use styles::STYLES;
 
-use crate::diagnostic::Diagnostics;
+use crate::diagnostic::{Diagnostics, Report};
 use crate::lang::Language;
 use crate::lang::outline::{Outline, Token};
 use crate::options::Options;
-use crate::program::check;
+use crate::program::diagnose;
 use crate::source::{Source, Span};
 
 pub struct Analysis {
@@ -43,9 +43,9 @@ impl Analysis {
         self.outline.get_or_init(|| (self.language.front_end().outline)(&self.source))
     }
 
-    /// As `bfx check` gives them, but that a source past a limit gets just the one.
+    /// As `bfx check` gives them, but that errors hide fewer lints, and a source past a limit gets just the one.
     pub fn diagnostics(&self, options: &Options) -> Diagnostics {
-        check(self.source.clone(), self.language, options).limit_alone()
+        diagnose(self.source.clone(), self.language, options, Report::linting_despite_errors()).limit_alone()
     }
 
     /// Those that overlap the span.

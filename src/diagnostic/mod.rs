@@ -116,6 +116,8 @@ pub(crate) struct Problem {
     /// More text could mend it, so a REPL asks for another line.
     unfinished: bool,
     is_limit: bool,
+    /// It says that the word at the span is never used.
+    is_unused: bool,
 }
 
 impl Problem {
@@ -130,11 +132,16 @@ impl Problem {
             notes: Vec::new(),
             unfinished: false,
             is_limit: false,
+            is_unused: false,
         }
     }
 
     pub fn warning(span: Span, message: impl Into<String>, help: impl Into<String>) -> Self {
         Self { severity: Severity::Warning, ..Self::error(span, message, help) }
+    }
+
+    pub fn unused(word: Span, message: impl Into<String>, help: impl Into<String>) -> Self {
+        Self { is_unused: true, ..Self::warning(word, message, help) }
     }
 
     pub fn unfinished(self) -> Self {
@@ -202,6 +209,8 @@ pub(crate) struct Report {
     warnings: Vec<Problem>,
     /// Also look for what is legal but suspect.
     pub lint: bool,
+    /// And do so in a source that has errors.
+    despite_errors: bool,
     /// How many more errors are passed over, once no more are kept, before the search stops.
     patience: usize,
 }
@@ -209,6 +218,11 @@ pub(crate) struct Report {
 impl Report {
     pub fn linting() -> Self {
         Self { lint: true, ..Self::default() }
+    }
+
+    /// For an editor, whose warnings should not come and go with each half-typed line.
+    pub fn linting_despite_errors() -> Self {
+        Self { despite_errors: true, ..Self::linting() }
     }
 
     /// For one who wants what lies beyond the errors. Each costs a search for a near name, so there is still an end.
@@ -235,6 +249,11 @@ impl Report {
         !self.errors.is_empty()
     }
 
+    /// Whether to give the lints that do not follow the program's flow, and so need not have all of it.
+    pub fn wants_local_lints(&self) -> bool {
+        self.lint && (self.despite_errors || !self.failed())
+    }
+
     /// No more errors will be kept, so the search for them can stop.
     pub fn is_full(&self) -> bool {
         self.errors.len() >= limits::DIAGNOSTICS && self.patience == 0
@@ -246,8 +265,19 @@ impl Report {
 
     pub fn locate(&self, source: &Source) -> Diagnostics {
         let mut problems: Vec<&Problem> = self.errors.iter().chain(&self.warnings).collect();
+        if self.despite_errors && self.failed() {
+            problems.retain(|it| !it.is_unused || !self.may_be_used(source.slice(it.span), source));
+        }
         problems.sort_by_key(|problem| problem.span.start);
         Diagnostics(problems.iter().map(|problem| problem.locate(source)).collect())
+    }
+
+    /// An error can hide a use, so any second mention counts as one, and so does a misspelling.
+    fn may_be_used(&self, name: &str, source: &Source) -> bool {
+        let is_name = |word: &&str| lowered(word).eq(lowered(name));
+        let words = source.text().split(|character: char| character.is_whitespace() || character == '!');
+        let mut meant = self.errors.iter().filter_map(|error| error.replacement.as_deref());
+        words.filter(is_name).count() != 1 || meant.any(|word| is_name(&word))
     }
 }
 
@@ -259,6 +289,10 @@ pub(crate) fn quoted(name: &str) -> String {
 /// "did you mean ...?" for the candidate nearest to `name`, if one is near.
 pub(crate) fn did_you_mean<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
     nearest(name, candidates).map(question)
+}
+
+fn lowered(word: &str) -> impl Iterator<Item = char> {
+    word.chars().flat_map(char::to_lowercase)
 }
 
 fn question(meant: &str) -> String {

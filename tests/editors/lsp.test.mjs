@@ -105,6 +105,27 @@ test("diagnostics follow edits, past any text and with any line ends", async (t)
   assert.equal(await editor.hover("|copy"), undefined);
 });
 
+test("an error leaves the lints that it has no bearing on, and causes none", async (t) => {
+  for (const [name, text, warned] of [
+    [
+      "p.fbf",
+      "#table bins 2\n#dim x idle\nrtable bins 5 x\n#block spare\n#endblock\npri",
+      ["idle", "5", "spare"],
+    ],
+    ["p.fbf", "#dim total x\nprint totl\nadd X", []],
+    ["p.fbf", "#dim x\n#block show a\nprint a x\n#endblock\nshow", []],
+    ["p.fbf", "#dim x\nset x 1\nuneq x 0\ndec x\nend\nbrainfuck >\nmovefrom", []],
+    ["p.bfasm", "ou\nset %idle 1", ["%idle"]],
+    ["p.bfasm", "set %count 1\nset %sum 2\nout %cuont\nadd %sum! more", []],
+  ]) {
+    const editor = await open(t, name, text);
+    const marked = (severity) =>
+      editor.diagnostics.filter((it) => it.severity === severity).map((it) => editor.textOf(it.range));
+    assert.notDeepEqual(marked(1), [], text);
+    assert.deepEqual(marked(2), warned, text);
+  }
+});
+
 test("quick fixes mend commands and variables of BFASM", async (t) => {
   const editor = await open(t, "p.bfasm", "inp %count\nbegin_if %count\nout %cuont\nend\notu %count");
   const fixes = await editor.ask("codeAction", { ...WHOLE, context: { diagnostics: [] } });

@@ -195,8 +195,8 @@ impl<'a> Expander<'a> {
                     let problem = unknown_word(word, message, "give it a value with `set`", known);
                     report.add(if self.open.is_empty() { problem } else { problem.unfinished() });
                 }
-                (None, Some(write)) if report.lint && !report.failed() && !usage.is_comparison_result => {
-                    report.add(Problem::warning(
+                (None, Some(write)) if report.wants_local_lints() && !usage.is_comparison_result => {
+                    report.add(Problem::unused(
                         write,
                         format!("{} is never used", quoted(name)),
                         "use it or remove it",

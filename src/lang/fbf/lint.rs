@@ -24,7 +24,9 @@ impl Expander<'_, '_> {
     pub(super) fn lint(&mut self) {
         self.lint_unused();
         self.lint_indexes();
-        if let Some((origin, offset)) = self.lost_pointer() {
+        if !self.report.failed()
+            && let Some((origin, offset)) = self.lost_pointer()
+        {
             self.origin = origin;
             let message = format!("this inline code leaves the pointer at cell {offset}, not at cell 0");
             self.add(Problem::warning(Span::point(origin.offset), message, "move back, or use `returnfrom`"));
@@ -38,7 +40,7 @@ impl Expander<'_, '_> {
             let words = block.lines.iter().flat_map(|line| &line.arguments);
             in_unused_blocks.extend(words.map(|word| word.text.to_lowercase()));
             let message = format!("the block {} is never used", quoted(block.name.text));
-            self.report.add(Problem::warning(block.name.span, message, "call it or remove it"));
+            self.report.add(Problem::unused(block.name.span, message, "call it or remove it"));
         }
         // Inline code can reach a variable without naming it.
         if self.routine.statements.iter().any(|statement| matches!(statement.action, Action::Inline(_))) {
@@ -48,7 +50,7 @@ impl Expander<'_, '_> {
             if !mentioned && !in_unused_blocks.contains(&declaration.name.to_lowercase()) {
                 let kind = if declaration.table_size.is_some() { "table" } else { "variable" };
                 let message = format!("the {kind} {} is never used", quoted(&declaration.name));
-                self.report.add(Problem::warning(declaration.span, message, "use it or remove it"));
+                self.report.add(Problem::unused(declaration.span, message, "use it or remove it"));
             }
         }
     }

@@ -282,7 +282,7 @@ impl<'a> Expander<'a, '_> {
         if self.routine.exposes_memory && !self.report.failed() {
             self.note_crossing_bracket();
         }
-        if self.report.lint && !self.report.failed() {
+        if self.report.wants_local_lints() {
             self.lint();
         }
         Routine { declarations: self.scope.declarations, cells: self.scope.next_cell, ..self.routine }
