@@ -2,6 +2,7 @@
 //! [`Diagnostic`], which stands alone, once it meets its source.
 
 mod render;
+mod unused;
 
 use std::fmt;
 
@@ -266,18 +267,10 @@ impl Report {
     pub fn locate(&self, source: &Source) -> Diagnostics {
         let mut problems: Vec<&Problem> = self.errors.iter().chain(&self.warnings).collect();
         if self.despite_errors && self.failed() {
-            problems.retain(|it| !it.is_unused || !self.may_be_used(source.slice(it.span), source));
+            unused::drop_doubtful(&mut problems, source);
         }
         problems.sort_by_key(|problem| problem.span.start);
         Diagnostics(problems.iter().map(|problem| problem.locate(source)).collect())
-    }
-
-    /// An error can hide a use, so any second mention counts as one, and so does a misspelling.
-    fn may_be_used(&self, name: &str, source: &Source) -> bool {
-        let is_name = |word: &&str| lowered(word).eq(lowered(name));
-        let words = source.text().split(|character: char| character.is_whitespace() || character == '!');
-        let mut meant = self.errors.iter().filter_map(|error| error.replacement.as_deref());
-        words.filter(is_name).count() != 1 || meant.any(|word| is_name(&word))
     }
 }
 
@@ -289,10 +282,6 @@ pub(crate) fn quoted(name: &str) -> String {
 /// "did you mean ...?" for the candidate nearest to `name`, if one is near.
 pub(crate) fn did_you_mean<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
     nearest(name, candidates).map(question)
-}
-
-fn lowered(word: &str) -> impl Iterator<Item = char> {
-    word.chars().flat_map(char::to_lowercase)
 }
 
 fn question(meant: &str) -> String {
