@@ -11,6 +11,7 @@ mod branchless;
 mod deadlines;
 mod flow;
 mod guard;
+mod jump_threading;
 mod loops;
 mod memory;
 mod on_demand;

@@ -3,7 +3,7 @@
 use super::analysis::facts::Facts;
 use super::loops::{acceleration, dispatch};
 use super::memory::{dead_stores, indexed_accesses, round_trips, sweeps};
-use super::{bounds_checks, deadlines, simplify, split, temperature};
+use super::{bounds_checks, deadlines, jump_threading, simplify, split, temperature};
 use crate::ir::build::Limits;
 use crate::ir::{Exprs, Function, Inst, Memory, Module};
 use crate::options::OptLevel::{self, O0, O1, O2, O3};
@@ -31,7 +31,7 @@ struct Context<'a> {
 }
 
 /// The passes on functions come before those on the module.
-pub static PASSES: [Pass; 12] = [
+pub static PASSES: [Pass; 13] = [
     Pass::on_functions("build", O0, |_, _| {}),
     Pass::on_functions("simplify", O1, |insts, Context { exprs, memory, recipe, origin }| {
         let facts = if origin.is_none() { Facts::at_start(recipe.machine.extent) } else { Facts::default() };
@@ -50,6 +50,7 @@ pub static PASSES: [Pass; 12] = [
     }),
     Pass::on_functions("round-trips", O3, |insts, context| round_trips::run(insts, context.exprs)),
     Pass::on_functions("sweeps", O3, |insts, context| sweeps::run(insts, context.exprs)),
+    Pass::on_functions("jump-threading", O3, |insts, context| jump_threading::run(insts, context.exprs)),
     Pass::on_functions("bounds-checks", O0, |insts, Context { exprs, memory, recipe, origin }| {
         if recipe.machine.extent == Extent::Open && memory.tape.is_some() && !memory.is_checked() {
             bounds_checks::run(insts, origin.unwrap_or(0), exprs);
