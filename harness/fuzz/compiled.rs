@@ -27,11 +27,12 @@ impl Generator<'_> {
         // Clear ground, on which the guards hold; elsewhere they mostly fail.
         let start = moves(pick(self.random, &[0, 14, 14, 30]));
         start
-            + &match self.random.u8(..17) {
+            + &match self.random.u8(..19) {
                 8..=10 => self.array_access(),
                 11 | 12 => self.repeated_trips(),
                 13 => self.short_scans(),
-                14.. => self.wide_numbers(),
+                14..=16 => self.wide_numbers(),
+                17.. => self.dispatch_loop(),
                 0 | 1 => self.dispatch(),
                 2 | 3 => self.carrying_walk(),
                 4 => self.indexed_access(),
@@ -75,7 +76,7 @@ impl Generator<'_> {
                     let block = format!(">[->+>+<<]>>[-<<+>>]<[[-]<<{body}{jump}>>]<<");
                     format!(
                         ">>+<[>-<[->>+<<]]>>[-<<+>>]<[->{compare}<]<<{}{extra}",
-                        block.repeat(1 + case % 2)
+                        block.repeat(1 + case % 4)
                     )
                 }
                 _ => {
@@ -86,6 +87,31 @@ impl Generator<'_> {
             };
         }
         code + if style == 2 { "[-]" } else { "" } + &closers
+    }
+
+    /// A loop over cases that set the next label, and may move to another frame. Labels mostly rise, so that it ends.
+    fn dispatch_loop(&mut self) -> String {
+        let count = pick(self.random, &[6, 8, 9, 13, 22]);
+        let mut labels: Vec<i32> = (1..=count).collect();
+        self.random.shuffle(&mut labels);
+        if self.random.u8(..8) == 0 {
+            labels.push(self.random.i32(0..=count));
+        }
+        let mut code = format!("<{}>{}[-]+[", self.value(), self.litter(1..12));
+        for label in labels {
+            let next = label + self.random.i32(1..4);
+            let next = "+".repeat(if next > count { 0 } else { next as usize });
+            // The body starts at the label's cell, and ends at that of its frame.
+            let work = ["", "<+>", "<<+++>>", "<[-<+>]>", "<.>", "<,>", ">>>+<<<", "<[>+<[-]]>", "<[-]>"];
+            let frame = pick(self.random, &["", "", "", ">", ">>", ">>>>", "<[-]", "<[->+<]"]);
+            let mut body = format!("[-]{frame}{next}{}", pick(self.random, &work));
+            body += &(self.rarely(">+<") + &self.rarely("<[>+.<[-]]>"));
+            let key = "-".repeat(label as usize);
+            code += &format!("[->+>+<<]>>[-<<+>>]<{key}>+<[[-]>-<]>[-<+>]<[-<{body}>]<");
+        }
+        // A branch may go one past the last label.
+        let past_last = "-".repeat(count as usize + 1);
+        code + &format!("[->+>+<<]>>[-<<+>>]<{past_last}>+<[[-]>-<]>[-<<[-]>>]<<]")
     }
 
     /// Carries a few cells a counted number of strides.

@@ -39,6 +39,11 @@ impl State {
         self.value(cell).constant
     }
 
+    /// Whether the tape and the pointer are as they were at the start.
+    pub fn is_initial(&self) -> bool {
+        self.shift == 0 && self.cells.iter().all(|entry| entry.1.constant == 0)
+    }
+
     pub fn cells(&self) -> impl Iterator<Item = Offset> {
         self.cells.iter().map(|entry| entry.0)
     }
@@ -58,7 +63,7 @@ pub struct Case {
 
 /// Up to `limit` cases at the start of `insts`, each of which rules out a value that the one before did not.
 pub fn follow(insts: &[Inst], selector: Offset, limit: usize, exprs: &Exprs) -> Vec<Case> {
-    let mut path = Path { exprs, selector, case: Case::default(), steps: 0 };
+    let mut path = Path::new(selector, State::default(), exprs);
     path.case.after.cells.push((selector, Value { slope: 1, constant: 0 }));
     let mut cases: Vec<Case> = Vec::new();
     for (index, inst) in insts.iter().enumerate() {
@@ -81,6 +86,15 @@ pub fn follow(insts: &[Inst], selector: Offset, limit: usize, exprs: &Exprs) -> 
     cases
 }
 
+/// What follows the case `last` to the end of `insts`, as one more case.
+pub fn follow_rest(insts: &[Inst], selector: Offset, last: &Case, exprs: &Exprs) -> Option<Case> {
+    let mut path = Path::new(selector, last.after.clone(), exprs);
+    for inst in &insts[last.end..] {
+        path.inst(inst)?;
+    }
+    path.is_at_rest().then_some(Case { end: insts.len(), ..path.case })
+}
+
 struct Path<'a> {
     exprs: &'a Exprs,
     selector: Offset,
@@ -89,7 +103,11 @@ struct Path<'a> {
 }
 
 /// Each method gives `None` where the path cannot be followed.
-impl Path<'_> {
+impl<'a> Path<'a> {
+    fn new(selector: Offset, after: State, exprs: &'a Exprs) -> Self {
+        Self { exprs, selector, case: Case { after, ..Case::default() }, steps: 0 }
+    }
+
     fn is_at_rest(&self) -> bool {
         self.case.after.cells.iter().all(|&(cell, value)| value.slope == u64::from(cell == self.selector))
     }
@@ -126,7 +144,7 @@ impl Path<'_> {
     fn assign(&mut self, assignments: &Assignments) -> Option<()> {
         let mut results = SmallVec::<[_; 4]>::new();
         for &(cell, expr) in assignments.iter() {
-            let (constant, mut terms) = self.exprs.parts(expr);
+            let (constant, mut terms) = self.exprs.parts(self.chosen(expr)?);
             let own = terms
                 .iter()
                 .position(|&(term, factor)| factor == 1 && self.exprs.as_cell(term) == Some(cell));
@@ -167,16 +185,21 @@ impl Path<'_> {
         Some(Value { slope: total.slope & mask, constant: total.constant & mask })
     }
 
+    /// The arm that a select takes. A cell that `[7] = select(test, 1, [7])` leaves alone is not relied on.
+    fn chosen(&mut self, mut expr: Expr) -> Option<Expr> {
+        while let Node::Select(test, taken, other) = *self.exprs.node(expr) {
+            expr = if self.is_nonzero(test)? { taken } else { other };
+        }
+        Some(expr)
+    }
+
     fn evaluate(&mut self, expr: Expr) -> Option<Value> {
         let constant = match *self.exprs.node(expr) {
             Node::Constant(value) => value,
             Node::Cell(cell) => return Some(self.read(cell)),
             Node::Sum(constant, ref terms) => return self.sum(Value { slope: 0, constant }, terms),
             Node::NonZero(inner) => self.is_nonzero(inner)?.into(),
-            Node::Select(test, taken, other) => {
-                let chosen = if self.is_nonzero(test)? { taken } else { other };
-                return self.evaluate(chosen);
-            }
+            Node::Select(..) => return self.chosen(expr).and_then(|chosen| self.evaluate(chosen)),
             Node::Local(_) | Node::Here | Node::Pointers(_) | Node::Binary(..) | Node::Lookup(..) => {
                 return None;
             }

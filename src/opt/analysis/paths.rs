@@ -58,7 +58,19 @@ pub struct Path {
     pub scans: Vec<LongScan>,
     /// With [`Reach::AnyDistance`]: the cells that were tested, or read for anything but adding to themselves.
     pub observed: SmallVec<[Offset; 4]>,
-    pointer: Address,
+    pub pointer: Address,
+}
+
+impl Path {
+    /// Adds the condition that `value` is, or is not, nonzero. `None` if the opposite is certain.
+    pub fn require(&mut self, value: Expr, is_nonzero: bool, exprs: &mut Exprs) -> Option<()> {
+        if let Some(truth) = exprs.truth(value) {
+            return (truth == is_nonzero).then_some(());
+        }
+        let (condition, agrees) = exprs.condition(value);
+        self.decided.push((condition, is_nonzero == agrees));
+        Some(())
+    }
 }
 
 /// How the balanced paths part. Each `Expr` is 0 or 1.
@@ -152,9 +164,18 @@ impl<'a> Flattened<'a> {
     pub fn paths(&self, test: Expr, entry: &Facts, reach: Reach, budget: usize, exprs: &mut Exprs) -> Paths {
         let start = Path { decided: vec![exprs.condition(test)], ..Path::default() };
         let (steps, balanced, bases) = (&self.steps, Vec::new(), Bases::default());
-        let mut search = Search { steps, entry, reach, budget, balanced, bases, exprs };
+        let mut search = Search { steps, entry, reach, budget, must_balance: true, balanced, bases, exprs };
         let tree = search.follow(0, start).and_then(|tree| tree.ok_or(Obstacle::Unbalanced));
         Paths { tree, balanced: search.balanced, bases: search.bases }
+    }
+
+    /// The ways in which `start` can go on through these instructions, wherever it then ends; as many as `budget` finds.
+    pub fn continuations(&self, start: Path, budget: usize, exprs: &mut Exprs) -> Vec<Path> {
+        let (steps, entry, reach) = (&self.steps, &Facts::default(), Reach::OneStep);
+        let (balanced, bases) = Default::default();
+        let mut search = Search { steps, entry, reach, budget, must_balance: false, balanced, bases, exprs };
+        _ = search.follow(0, start);
+        search.balanced
     }
 }
 
@@ -174,6 +195,7 @@ struct Search<'a> {
     entry: &'a Facts,
     reach: Reach,
     budget: usize,
+    must_balance: bool,
     balanced: Vec<Path>,
     bases: Bases,
     exprs: &'a mut Exprs,
@@ -235,7 +257,7 @@ impl Search<'_> {
                 return Ok(None);
             }
             match self.steps.get(next) {
-                None if path.pointer != Address::default() => return Ok(None),
+                None if self.must_balance && path.pointer != Address::default() => return Ok(None),
                 None => {
                     self.balanced.push(path);
                     return Ok(Some(Tree::End(self.balanced.len() - 1)));

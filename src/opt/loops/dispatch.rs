@@ -11,11 +11,14 @@
 //! if guard₁ { G₁ P₁⁻¹ }   if guard₂ { P₁ G₂ P₂⁻¹ }   P₂
 //! ```
 
+use super::traces;
 use crate::ir::{Assignments, BinaryOp, Body, Expr, Exprs, Inst, Offset};
 use crate::opt::analysis::misses::{self, Case, State};
 
-/// The groups in one row, which is also about the number of cases in the smallest group.
+/// The groups in one row.
 const FAN_OUT: usize = 4;
+/// A group of this many cases is not divided.
+const SMALLEST_GROUP: usize = FAN_OUT + 1;
 /// The most cases in one search, which makes it at most five rows deep.
 const MAX_CASES: usize = FAN_OUT.pow(6);
 /// Searches inside one another's cases. Each adds up to ten levels of nesting.
@@ -23,8 +26,13 @@ const MAX_SEARCHES: usize = 3;
 const MAX_LOOKUP: u64 = 512;
 const SELECTORS_TRIED: usize = 3;
 
-/// Gives the depth of the searches now in the block. `min_cases` is the length from which one pays.
-pub fn run(insts: &mut Vec<Inst>, exprs: &mut Exprs, min_cases: usize) -> usize {
+/// `min_cases` is the length from which a search pays.
+pub fn run(insts: &mut Vec<Inst>, exprs: &mut Exprs, min_cases: usize) {
+    block(insts, None, exprs, min_cases);
+}
+
+/// Gives the depth of the searches now in the block. If it is the body of a loop, `loop_test` is that loop's.
+fn block(insts: &mut Vec<Inst>, loop_test: Option<Expr>, exprs: &mut Exprs, min_cases: usize) -> usize {
     let mut found = Vec::new();
     let mut bodies_left = insts.iter().filter(|inst| inst.body().is_some()).count();
     let mut start = 0;
@@ -35,9 +43,16 @@ pub fn run(insts: &mut Vec<Inst>, exprs: &mut Exprs, min_cases: usize) -> usize 
         found.extend(run.map(|run| (start, run)));
         start += length;
     }
+    let mut traces = match (loop_test, found.as_slice()) {
+        (Some(test), [(0, (selector, cases))]) => traces::find(test, insts, *selector, cases, exprs),
+        _ => Vec::new(),
+    }
+    .into_iter();
     let mut depth = 0;
-    for body in insts.iter_mut().filter_map(Inst::body_mut) {
-        let inner = run(&mut body.insts, exprs, min_cases);
+    for inst in insts.iter_mut() {
+        let loop_test = if let Inst::Loop { test, .. } = *inst { Some(test) } else { None };
+        let Some(body) = inst.body_mut() else { continue };
+        let inner = block(&mut body.insts, loop_test, exprs, min_cases);
         if inner > 0 {
             body.summarize(exprs);
         }
@@ -49,7 +64,7 @@ pub fn run(insts: &mut Vec<Inst>, exprs: &mut Exprs, min_cases: usize) -> usize 
     let (mut source, mut taken) = (std::mem::take(insts).into_iter(), 0);
     for (start, (selector, cases)) in found {
         insts.extend(source.by_ref().take(start - taken));
-        let mut search = Search { selector, source: &mut source, taken: 0, exprs };
+        let mut search = Search { selector, source: &mut source, taken: 0, traces: &mut traces, exprs };
         insts.extend(search.row(&State::default(), &cases));
         taken = start + search.taken;
     }
@@ -93,13 +108,15 @@ struct Search<'a> {
     /// Gives the cases' instructions in order.
     source: &'a mut std::vec::IntoIter<Inst>,
     taken: usize,
+    /// Gives the traces of each case in order, if the cases are the whole body of a loop.
+    traces: &'a mut std::vec::IntoIter<Vec<Inst>>,
     exprs: &'a mut Exprs,
 }
 
 impl Search<'_> {
     /// The code for some cases, which the path that misses enters in the state `start`.
     fn row(&mut self, start: &State, cases: &[Case]) -> Vec<Inst> {
-        if cases.len() <= FAN_OUT + 1 {
+        if cases.len() <= SMALLEST_GROUP {
             let end = cases[cases.len() - 1].end;
             return self.source.take(end - std::mem::replace(&mut self.taken, end)).collect();
         }
@@ -115,7 +132,15 @@ impl Search<'_> {
                 None => body.extend(inner),
             }
             body.extend(self.change(after, start));
-            insts.push(Inst::If { test: self.guard(start, group), body: Body::new(body, self.exprs) });
+            let test = self.guard(start, group);
+            if group.len() <= SMALLEST_GROUP {
+                let mut traces: Vec<_> = self.traces.take(group.len()).flatten().collect();
+                if start.is_initial() && !traces.is_empty() {
+                    traces.push(Inst::If { test, body: Body::new(body, self.exprs) });
+                    body = traces;
+                }
+            }
+            insts.push(Inst::If { test, body: Body::new(body, self.exprs) });
             before = after;
         }
         insts.extend(self.change(start, before));

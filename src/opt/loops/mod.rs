@@ -8,5 +8,6 @@ mod cycles;
 pub mod dispatch;
 pub mod linear;
 pub mod statements;
+mod traces;
 pub mod unrolling;
 mod wide;
