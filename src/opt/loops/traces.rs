@@ -87,7 +87,11 @@ impl<'a> Tracer<'a> {
             if !traces.is_empty() {
                 failure = exprs.any([mismatch, failure]);
             }
-            traces.push(Inst::If { test: exprs.is_zero(failure), body: Body::new(work, exprs) });
+            if failure == Expr::ZERO {
+                traces.extend(work);
+            } else {
+                traces.push(Inst::If { test: exprs.is_zero(failure), body: Body::new(work, exprs) });
+            }
         }
         (!traces.is_empty())
             .then(|| Inst::If { test: exprs.is_zero(mismatch), body: Body::new(traces, exprs) })
