@@ -6,6 +6,7 @@
 mod builder;
 pub mod cleanup;
 mod computation;
+pub mod constants;
 mod landmarks;
 mod lexer;
 pub mod lint;
