@@ -11,6 +11,7 @@ mod native;
 mod palette;
 mod plain;
 mod routine;
+mod text;
 
 pub use fold::endless_loops;
 pub use native::native;
