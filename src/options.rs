@@ -114,6 +114,9 @@ pub enum OptLevel {
     #[default]
     #[value(name = "3")]
     O3,
+    /// As 3, but emitted Brainfuck is as short as can be found, though it may take more steps.
+    #[value(name = "s")]
+    Os,
 }
 
 /// The settings that a program is compiled with. Start from [`Options::default`] and assign fields.
@@ -164,6 +167,9 @@ pub(crate) struct Thresholds {
     pub piece: usize,
     /// The amount of IR that C and LLVM always optimize.
     pub hot_size: usize,
+    /// How long `-Os` searches; `-O3` has 100.
+    pub shortening_effort: usize,
+    pub scrambles_layouts: bool,
 }
 
 impl Thresholds {
@@ -177,6 +183,8 @@ impl Thresholds {
                 unsplit_size: 1500,
                 piece: 400,
                 hot_size: 6000,
+                shortening_effort: 900,
+                scrambles_layouts: false,
             },
             Some(size) => Self {
                 nesting: size.clamp(1, MAX_NESTING),
@@ -186,6 +194,8 @@ impl Thresholds {
                 unsplit_size: 0,
                 piece: size.max(2),
                 hot_size: 4 * size,
+                shortening_effort: 1,
+                scrambles_layouts: size % 2 == 1,
             },
         }
     }

@@ -169,7 +169,7 @@ impl Program {
             if self.needs_exact_commands() {
                 return self.finish(codegen::faithful(routine, &self.source));
             }
-            let code = self.finish(codegen::tuned(routine, self.level, &self.source))?;
+            let code = self.finish(codegen::tuned(routine, self.level, self.thresholds, &self.source))?;
             Ok(self.shortened(code, Extent::Open))
         };
         self.generated

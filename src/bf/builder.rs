@@ -39,6 +39,11 @@ impl Builder {
         self.is_rehearsal
     }
 
+    /// The commands that have been pushed.
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+
     /// The program is refused already, so further commands are dropped.
     pub fn stopped(&self) -> bool {
         self.stopped

@@ -50,7 +50,7 @@ pub enum Quantity {
 }
 
 /// The value that a comparison gives for each order of its left operand to its right.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Outcomes {
     pub less: u8,
     pub equal: u8,

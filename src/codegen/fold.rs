@@ -37,34 +37,35 @@ struct Folder {
     endless: Vec<Origin>,
 }
 
-pub fn fold(routine: &Routine) -> Vec<Statement> {
-    run(routine).kept
+/// `statements` stand in for the routine's own, and may use more variables than it declares.
+pub fn fold(routine: &Routine, statements: &[Statement], variables: usize) -> Vec<Statement> {
+    run(routine, statements, variables).kept
 }
 
 /// Warns of each loop that is entered for certain and writes neither side of its test.
 pub fn endless_loops(routine: &Routine, source: &Source, report: &mut Report) {
-    for origin in run(routine).endless {
+    for origin in run(routine, &routine.statements, routine.declarations.len()).endless {
         let help = "its test holds on entry, and nothing in the loop changes what it tests";
         let problem = Problem::warning(Span::point(origin.offset), "this loop never ends", help);
         report.add(problem.notes(routine.frames.notes(origin.frame, source)));
     }
 }
 
-fn run(routine: &Routine) -> Folder {
+fn run(routine: &Routine, statements: &[Statement], variables: usize) -> Folder {
     let mut folder = Folder {
         widths: if routine.bytes { &[CellBits::B8] } else { &CellBits::ALL },
         may_print_as_text: !routine.exposes_memory,
-        known: vec![Some(0); routine.declarations.len().min(Set::TRACKED)],
+        known: vec![Some(0); variables.min(Set::TRACKED)],
         elements: FxHashMap::default(),
         open: Vec::new(),
         kept: Vec::new(),
         origin: Origin::default(),
         endless: Vec::new(),
     };
-    let actions = routine.statements.iter().map(|statement| &statement.action);
+    let actions = statements.iter().map(|statement| &statement.action);
     let written = inside_structures(actions, |action| Set::of(action.writes()));
     let mut skipping = 0_usize;
-    for (statement, &written) in routine.statements.iter().zip(&written) {
+    for (statement, &written) in statements.iter().zip(&written) {
         folder.origin = statement.origin;
         match statement.action {
             Action::End if skipping > 0 => skipping -= 1,

@@ -1,14 +1,11 @@
 //! Which cells hold what.
 //!
-//! A program that cannot see its memory gets a layout of its own. Variables stand in pairs around
-//! two zero cells (`a 0 0 b`), so each can be tested and copied where it is. Tables come last,
-//! interleaved if they fit so, which leaves all unbounded and within reach. The order of the variables, the bench
-//! and the palette is searched for, as is which variables need no pads, with the generated code as
-//! the measure.
+//! A program that cannot see its memory gets a layout of its own: its variables, zero cells among them, the bench and the
+//! palette, in an order that `search.rs` chooses. Tables come last, interleaved if they fit so, which leaves all
+//! unbounded and within reach.
 
-use super::liveness::Analysed;
-use super::palette::Palette;
-use super::{Action, Routine, SCRATCH_CELLS, Variable, below};
+use super::text::Palette;
+use super::{Routine, SCRATCH_CELLS, Variable};
 use crate::bf::{Builder, Storage, Symbol, Table};
 use crate::options::{CellBits, OPEN_TAPE_CELLS};
 use crate::source::Source;
@@ -18,13 +15,6 @@ const LONG_TABLE: u64 = 32;
 const SPARE_ROWS: u64 = 8;
 /// Cells between large tables, so that equal indexes do not compete for one set of the cache.
 const CACHE_SKEW: u64 = 80;
-
-#[derive(Clone, Copy, Debug)]
-pub struct Home {
-    pub cell: i32,
-    /// The direction, 1 or -1, in which the next two cells are scratch.
-    pub pads: Option<i32>,
-}
 
 /// Where a table's elements are, and the zero cells between them that an access walks along.
 #[derive(Clone, Copy, Debug)]
@@ -37,20 +27,23 @@ pub struct Lane {
 }
 
 pub struct Layout {
-    pub homes: Vec<Option<Home>>,
+    /// The cell of each variable.
+    pub homes: Vec<Option<i32>>,
     pub lanes: Vec<Option<Lane>>,
-    /// The first of [`SCRATCH_CELLS`] cells for arithmetic, zero between statements.
+    /// What each of the first cells is for.
+    pub slots: Vec<Slot>,
+    /// The first of [`SCRATCH_CELLS`] zero cells in a row, so that there is always room to work.
     pub bench: i32,
-    /// Cells kept for printing text, and the zero cell before them.
-    pub palette: Option<(i32, Palette)>,
+    /// Where the palette's setup starts.
+    pub palette: Option<i32>,
     pub cells: u64,
 }
 
-#[derive(Clone, Copy)]
-enum Slot {
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Slot {
     Variable(Variable),
-    /// A variable that does without pads, and is nearer its neighbours for it.
-    Bare(Variable),
+    /// A cell that is zero between statements.
+    Zero,
     Bench,
     Palette,
 }
@@ -58,11 +51,14 @@ enum Slot {
 impl Layout {
     pub fn documented(routine: &Routine) -> Self {
         let declarations = routine.declarations.iter();
-        let home = |cell, is_table| Some(Home { cell: cell + i32::from(is_table), pads: None });
         let lane = |cell| Lane { table: Table::on_tape(cell + 3, 2), start: cell + 2, is_long: false };
         Self {
-            homes: declarations.clone().map(|it| home(it.cell, it.table_size.is_some())).collect(),
+            homes: declarations
+                .clone()
+                .map(|it| Some(it.cell + i32::from(it.table_size.is_some())))
+                .collect(),
             lanes: declarations.map(|it| it.table_size.map(|_| lane(it.cell))).collect(),
+            slots: vec![Slot::Bench; SCRATCH_CELLS as usize],
             bench: 0,
             palette: None,
             cells: routine.cells,
@@ -78,7 +74,7 @@ impl Layout {
         let tables = routine.declarations.iter().filter(|it| it.table_size.is_some()).count();
         let mut layout = Self { cells: count as u64, ..Self::empty(count) };
         for (at, declaration) in routine.declarations.iter().enumerate() {
-            layout.homes[at] = Some(Home { cell: at as i32, pads: None });
+            layout.homes[at] = Some(at as i32);
             let Some(size) = declaration.table_size else { continue };
             let share = OPEN_TAPE_CELLS / if at + 1 == count { 1 } else { tables as u64 };
             let last_index = share.max(size).min(bits.mask()) as u32;
@@ -90,36 +86,32 @@ impl Layout {
     }
 
     fn empty(count: usize) -> Self {
-        Self { homes: vec![None; count], lanes: vec![None; count], bench: 0, palette: None, cells: 0 }
+        let (homes, lanes) = (vec![None; count], vec![None; count]);
+        Self { homes, lanes, slots: Vec::new(), bench: 0, palette: None, cells: 0 }
     }
 
-    fn arranged(routine: &Routine, order: &[Slot], tables: &[Variable], palette: &Palette) -> Self {
-        let mut layout = Self::empty(routine.declarations.len());
-        let (mut next, mut after_pads) = (0, false);
+    /// There may be more `variables` than the routine declares.
+    pub fn arranged(
+        routine: &Routine,
+        variables: usize,
+        order: &[Slot],
+        tables: &[Variable],
+        palette: &Palette,
+    ) -> Self {
+        let mut layout = Self::empty(variables);
         for &slot in order {
-            let width = match slot {
-                Slot::Variable(variable) => {
-                    layout.homes[variable] =
-                        Some(Home { cell: next, pads: Some(if after_pads { -1 } else { 1 }) });
-                    if after_pads { 1 } else { 3 }
-                }
-                Slot::Bare(variable) => {
-                    layout.homes[variable] = Some(Home { cell: next, pads: None });
-                    1
-                }
-                Slot::Bench => {
-                    layout.bench = next;
-                    SCRATCH_CELLS
-                }
+            let (next, mut width) = (layout.slots.len() as i32, 1);
+            match slot {
+                Slot::Variable(variable) => layout.homes[variable] = Some(next),
+                Slot::Zero => {}
+                Slot::Bench => (layout.bench, width) = (next, SCRATCH_CELLS as usize),
                 Slot::Palette => {
-                    layout.palette = Some((next, palette.clone()));
-                    palette.multiples.len() as i32 + 1
+                    (layout.palette, width) = (Some(next), palette.skipped + palette.contents.len())
                 }
-            };
-            after_pads = matches!(slot, Slot::Variable(_)) && !after_pads;
-            next += width;
+            }
+            layout.slots.extend(std::iter::repeat_n(slot, width));
         }
-        layout.cells = next as u64;
+        layout.cells = layout.slots.len() as u64;
         layout.place_tables(routine, tables);
         layout
     }
@@ -157,7 +149,7 @@ impl Layout {
         }
     }
 
-    pub fn home(&self, variable: Variable) -> Home {
+    pub fn home(&self, variable: Variable) -> i32 {
         self.homes[variable].expect("every variable in use has a cell")
     }
 
@@ -169,7 +161,7 @@ impl Layout {
     pub fn builder(&self, routine: &Routine, source: &Source) -> Builder {
         let mut builder = Builder::default();
         let symbols = routine.declarations.iter().enumerate().map(|(at, declaration)| {
-            let cell = self.homes[at].map(|home| home.cell);
+            let cell = self.homes[at];
             let storage = match (declaration.table_size, self.lanes[at], cell) {
                 (Some(size), Some(lane), stack_pointer) => {
                     Storage::Table { table: lane.table, size, stack_pointer }
@@ -187,56 +179,4 @@ impl Layout {
         builder.code.line_width = routine.line_width;
         builder
     }
-}
-
-/// Climbs from the order of first use by changing one slot at a time, until `budget` commands have
-/// been generated. `emit` gives the code and its cost.
-pub fn search(
-    routine: &Routine,
-    steps: &[Analysed],
-    palette: &Palette,
-    budget: usize,
-    emit: impl Fn(&Layout) -> (Builder, f64),
-) -> Builder {
-    let (mut order, tables) = slots_in_use(routine, steps);
-    let (mut best, mut best_cost) = emit(&Layout::arranged(routine, &order, &tables, palette));
-    let size = best.code.commands.len() + routine.declarations.len() + routine.frames.len() + 1;
-    let mut random = fastrand::Rng::with_seed(0);
-    for _ in 0..(budget / size).min(24 * order.len() * (order.len() - 1)) {
-        let mut changed = order.clone();
-        let at = below(&mut random, order.len());
-        match changed[at] {
-            Slot::Variable(variable) if random.u8(..5) == 0 => changed[at] = Slot::Bare(variable),
-            Slot::Bare(variable) if random.bool() => changed[at] = Slot::Variable(variable),
-            _ => {
-                let slot = changed.remove(at);
-                changed.insert(below(&mut random, order.len()), slot);
-            }
-        }
-        let (code, cost) = emit(&Layout::arranged(routine, &changed, &tables, palette));
-        if cost <= best_cost {
-            (order, best, best_cost) = (changed, code, cost);
-        }
-    }
-    best
-}
-
-fn slots_in_use(routine: &Routine, steps: &[Analysed]) -> (Vec<Slot>, Vec<Variable>) {
-    let (mut order, mut tables) = (Vec::new(), Vec::new());
-    let mut has_cell = vec![false; routine.declarations.len()];
-    let mut has_lane = has_cell.clone();
-    for action in steps.iter().map(|step| &step.statement.action) {
-        let variables = action.reads().into_iter().chain(action.writes());
-        order.extend(variables.filter(|&at| !std::mem::replace(&mut has_cell[at], true)).map(Slot::Variable));
-        if let Action::Load { table, .. } | Action::Store { table, .. } = *action
-            && !std::mem::replace(&mut has_lane[table], true)
-        {
-            tables.push(table);
-        }
-    }
-    order.insert(order.len().div_ceil(2), Slot::Bench);
-    if steps.iter().any(|step| step.statement.action.text().is_some()) {
-        order.insert(0, Slot::Palette);
-    }
-    (order, tables)
 }

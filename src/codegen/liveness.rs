@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::{Action, Set, Statement, inside_structures};
+use super::{Action, Condition, Set, Statement, Value, inside_structures};
+use crate::bf::Outcomes;
 
 /// A statement, with what the code generator needs to know of those around it.
 pub struct Analysed {
@@ -14,6 +15,8 @@ pub struct Analysed {
     pub live: Set,
     /// For a structure, the variables that its body mentions.
     pub inside: Set,
+    /// For a structure, the variables that outlive its end.
+    pub live_past_end: Set,
 }
 
 pub fn all_live(statements: Vec<Statement>) -> Vec<Analysed> {
@@ -30,7 +33,7 @@ pub fn prune(statements: Vec<Statement>) -> Vec<Analysed> {
         .collect();
     let carried = carried_round_loops(&statements);
 
-    let mut kept = Vec::new();
+    let mut kept: Vec<(Statement, Set)> = Vec::new();
     let mut live = Set::default();
     let mut after_structures = Vec::new();
     for (mut statement, carried) in statements.into_iter().zip(carried).rev() {
@@ -47,6 +50,9 @@ pub fn prune(statements: Vec<Statement>) -> Vec<Analysed> {
         if !drop_dead_results(&mut statement.action, live) {
             continue;
         }
+        if let Some((Statement { action: Action::If(condition), .. }, live_in_if)) = kept.last_mut() {
+            compare_to_flag(&mut statement.action, condition, *live_in_if);
+        }
         let before = live_before(&statement.action, live);
         kept.push((statement, std::mem::replace(&mut live, before)));
     }
@@ -59,6 +65,21 @@ pub fn prune(statements: Vec<Statement>) -> Vec<Analysed> {
         _ => false,
     });
     with_insides(kept)
+}
+
+/// Where only the next conditional reads a comparison's result, the result may as well say whether that holds.
+fn compare_to_flag(action: &mut Action, condition: &mut Condition, live: Set) {
+    if let Action::Compare { results, .. } = action
+        && let (Value::Variable(tested), Value::Constant(constant @ ..256)) =
+            (condition.left, condition.right)
+        && let Some((_, outcomes)) =
+            results.iter_mut().find(|result| result.0 == tested && !live.contains(tested))
+    {
+        let holds = |outcome: u8| u8::from((u64::from(outcome) == constant) == condition.equal);
+        let Outcomes { less, equal, greater } = *outcomes;
+        *outcomes = Outcomes { less: holds(less), equal: holds(equal), greater: holds(greater) };
+        *condition = Condition::flag(tested);
+    }
 }
 
 fn live_before(action: &Action, after: Set) -> Set {
@@ -112,9 +133,14 @@ fn drop_dead_results(action: &mut Action, live: Set) -> bool {
 fn with_insides(statements: Vec<(Statement, Set)>) -> Vec<Analysed> {
     let actions = statements.iter().map(|(statement, _)| &statement.action);
     let insides = inside_structures(actions, |action| Set::of(action.reads()).with(Set::of(action.writes())));
-    statements
-        .into_iter()
-        .zip(insides)
-        .map(|((statement, live), inside)| Analysed { statement, live, inside })
-        .collect()
+    let (mut analysed, mut open) = (Vec::<Analysed>::with_capacity(statements.len()), Vec::new());
+    for ((statement, live), inside) in statements.into_iter().zip(insides) {
+        if statement.action.opens() {
+            open.push(analysed.len());
+        } else if let Some(start) = open.pop_if(|_| statement.action == Action::End) {
+            analysed[start].live_past_end = live;
+        }
+        analysed.push(Analysed { statement, live, inside, live_past_end: Set::ALL });
+    }
+    analysed
 }

@@ -8,9 +8,9 @@ mod fold;
 mod layout;
 mod liveness;
 mod native;
-mod palette;
 mod plain;
 mod routine;
+mod search;
 mod text;
 
 pub use fold::endless_loops;
@@ -18,33 +18,63 @@ pub use native::native;
 pub use routine::*;
 
 use crate::bf::Builder;
-use crate::options::OptLevel;
+use crate::options::{OptLevel, Thresholds};
 use crate::source::Source;
 use layout::Layout;
-use palette::Palette;
+use liveness::Analysed;
+use plain::{Aim, Choices, Job};
+use text::Event;
 
 /// Plain code in FBF's documented memory map, with every variable up to date between statements
 /// and the pointer back at cell 0 in the end: what the debugger and the REPL need.
 pub fn faithful(routine: &Routine, source: &Source) -> Builder {
-    let analysed = liveness::all_live(routine.statements.clone());
-    plain::emit(routine, &analysed, &Layout::documented(routine), plain::Style::Faithful, source).0
+    let (steps, text) = (&liveness::all_live(routine.statements.clone()), &text::Plan::default());
+    let job = Job { routine, source, steps, variables: routine.declarations.len(), text, aim: Aim::Faithful };
+    plain::emit(&job, &Layout::documented(routine), &Choices::usual(steps.len()))
 }
 
-/// The shortest and quickest plain code found with the effort that `level` allows.
-pub fn tuned(routine: &Routine, level: OptLevel, source: &Source) -> Builder {
-    let analysed = match level {
-        OptLevel::O0 => liveness::all_live(routine.statements.clone()),
-        _ => liveness::prune(fold::fold(routine)),
+/// The best plain code found with the effort that `level` allows: the shortest for `-Os`, and otherwise short and quick.
+pub fn tuned(routine: &Routine, level: OptLevel, thresholds: Thresholds, source: &Source) -> Builder {
+    let (aim, effort) = match level {
+        OptLevel::Os => (Aim::Shortest, thresholds.shortening_effort),
+        OptLevel::O3 => (Aim::Balanced, 100),
+        _ => (Aim::Balanced, level as usize),
     };
-    let effort = if level == OptLevel::O3 { 100 } else { level as usize };
-    let emit =
-        |layout: &Layout| plain::emit(routine, &analysed, layout, plain::Style::Tuned { effort }, source);
-    if routine.exposes_memory {
-        return emit(&Layout::documented(routine)).0;
+    let generate = |steps: &[Analysed], variables: usize, effort: usize| {
+        let text = &plan_text(routine, steps, aim, effort * 20_000);
+        search::best_code(
+            &Job { routine, source, steps, variables, text, aim },
+            effort * 30_000,
+            thresholds.scrambles_layouts,
+        )
+    };
+    if level == OptLevel::O0 {
+        return generate(&liveness::all_live(routine.statements.clone()), routine.declarations.len(), effort);
     }
-    let text = analysed.iter().filter_map(|step| step.statement.action.text()).flatten().copied();
-    let palette = Palette::plan(&text.take(palette::SAMPLE).collect::<Vec<_>>(), 12, effort * 30_000);
-    layout::search(routine, &analysed, &palette, effort * 5_000, emit)
+    let (statements, variables) = simplified(routine);
+    generate(&liveness::prune(statements), variables, effort)
+}
+
+/// Also gives the number of variables, which may have grown.
+fn simplified(routine: &Routine) -> (Vec<Statement>, usize) {
+    let variables = routine.declarations.len();
+    let statements = fold::fold(routine, &routine.statements, variables);
+    (fold::fold(routine, &statements, variables), variables)
+}
+
+/// Beside inline code no cells can be spared for a palette.
+fn plan_text(routine: &Routine, steps: &[Analysed], aim: Aim, budget: usize) -> text::Plan {
+    if routine.exposes_memory {
+        return text::Plan::default();
+    }
+    let events = steps.iter().map(|step| match &step.statement.action {
+        Action::Text(text) => Event::Text(text),
+        Action::If(_) | Action::While(..) => Event::Enter,
+        Action::End => Event::Leave,
+        _ => Event::Away,
+    });
+    let goal = text::Goal { wraps: routine.bytes, is_shortest: aim == Aim::Shortest, budget };
+    text::plan(&events.collect::<Vec<_>>(), goal)
 }
 
 /// The same number where `usize` has 32 bits, so that a search gives the same code in a browser.

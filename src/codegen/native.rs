@@ -29,7 +29,7 @@ pub fn native(routine: &Routine, bits: CellBits, source: &Source) -> Builder {
 
 impl Marker<'_> {
     fn cell(&self, variable: Variable) -> i32 {
-        self.layout.home(variable).cell
+        self.layout.home(variable)
     }
 
     fn operand(&self, value: Value) -> Quantity {

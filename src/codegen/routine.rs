@@ -46,7 +46,7 @@ pub struct Statement {
     pub origin: Origin,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Value {
     Variable(Variable),
     Constant(u64),
@@ -62,7 +62,7 @@ impl Value {
 }
 
 /// A constant plus multiples of distinct variables, wrapping.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Sum {
     pub constant: u64,
     pub terms: Vec<(Variable, u64)>,
@@ -92,15 +92,28 @@ impl Sum {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Condition {
     pub left: Value,
     pub right: Value,
     /// Holds when the two are equal, rather than when they differ.
     pub equal: bool,
+    /// The only value that `left` can have besides `right`, if that is known.
+    pub alternative: Option<u64>,
 }
 
-#[derive(Clone, Copy, Debug)]
+impl Condition {
+    pub fn new(left: Value, right: Value, equal: bool) -> Self {
+        Self { left, right, equal, alternative: None }
+    }
+
+    /// Tests a variable that is 0 or 1.
+    pub fn flag(variable: Variable) -> Self {
+        Self { alternative: Some(1), ..Self::new(Value::Variable(variable), Value::Constant(0), false) }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Division {
     pub dividend: Value,
     pub divisor: Value,
@@ -118,7 +131,7 @@ impl Division {
 }
 
 /// Every action reads its operands before it writes, and its results are distinct variables.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Action {
     Assign(Variable, Sum),
     Multiply {
@@ -158,6 +171,22 @@ pub enum Action {
 pub type Variables = SmallVec<[Variable; 4]>;
 
 impl Action {
+    pub fn set(variable: Variable, constant: u64) -> Self {
+        Self::Assign(variable, Sum::of(Value::Constant(constant)))
+    }
+
+    pub fn increase(variable: Variable, amount: u64) -> Self {
+        Self::Assign(variable, Sum::of(Value::Variable(variable)).plus(Value::Constant(amount), 1))
+    }
+
+    /// The variable and the amount, if that is all that this does.
+    pub fn as_increase(&self) -> Option<(Variable, u64)> {
+        match self {
+            Self::Assign(variable, sum) if sum.terms == [(*variable, 1)] => Some((*variable, sum.constant)),
+            _ => None,
+        }
+    }
+
     pub fn reads(&self) -> Variables {
         let values = match *self {
             Self::Assign(_, ref sum) => return sum.terms.iter().map(|term| term.0).collect(),
@@ -231,6 +260,10 @@ impl Set {
         variable >= Self::TRACKED || self.0 >> variable & 1 == 1
     }
 
+    pub fn one(variable: Variable) -> Self {
+        Self::of([variable].into_iter().collect())
+    }
+
     pub fn with(self, other: Self) -> Self {
         Self(self.0 | other.0)
     }
@@ -261,4 +294,14 @@ pub fn inside_structures<'a>(
         }
     }
     sets
+}
+
+/// The body of the structure that the first statement opens, unless it is too long to look through for each structure.
+pub fn short_body(statements: &[Statement]) -> Option<&[Statement]> {
+    let mut depth = 0;
+    let length = statements.iter().take(500).position(|Statement { action, .. }| {
+        depth += i32::from(action.opens()) - i32::from(*action == Action::End);
+        depth == 0
+    });
+    Some(&statements[1..length?])
 }

@@ -1,10 +1,11 @@
 //! The idioms on bare cells that everything else is built from.
 
-use super::Emitter;
+use super::{Aim, Emitter};
 use crate::bf::Op;
+use crate::bf::constants::{LARGEST, Product};
 
 /// A guess at the passes of a loop that counts a cell down.
-const COUNTING_PASSES: f64 = 30.0;
+pub(super) const COUNTING_PASSES: f64 = 30.0;
 
 impl Emitter<'_> {
     pub(super) fn push(&mut self, op: Op) {
@@ -55,8 +56,11 @@ impl Emitter<'_> {
 
     /// Adds `cell` to each of `targets`, leaving it zero.
     pub(super) fn drain(&mut self, cell: i32, targets: &[i32]) {
+        // In order, they are visited with no step back.
+        let mut targets = smallvec::SmallVec::<[i32; 2]>::from_slice(targets);
+        targets.sort_unstable();
         self.count_down(cell, |this| {
-            for &target in targets {
+            for target in targets {
                 this.add(target, 1);
             }
         });
@@ -67,36 +71,49 @@ impl Emitter<'_> {
         if self.bytes { (amount as i8).into() } else { amount as i64 }
     }
 
-    /// Adds any constant, by a multiplication loop on the zero cells `helpers` where that is shorter.
-    /// The second helper is used only for amounts beyond a byte's.
-    pub(super) fn add_constant(&mut self, cell: i32, amount: u64, helpers: [i32; 2]) {
-        let amount = self.signed(amount);
-        let (size, sign) = (amount.unsigned_abs(), amount.signum() as i32);
-        let [counter, spare] = helpers;
-        let product = |step: u64| {
-            let passes = size / step + u64::from(size % step > step / 2);
-            let rest = size.wrapping_sub(passes.wrapping_mul(step)) as i32;
-            (passes + step + u64::from(rest.unsigned_abs()), passes, step, rest)
-        };
-        // Of equally short products the one with fewest passes is quickest.
-        let (length, passes, step, rest) = (2..=32).map(product).min().unwrap_or_default();
-        if size <= length + 3 + 4 * u64::from(cell.abs_diff(counter)) && size < 1 << 10 {
-            return self.add(cell, amount as i32);
+    /// Adds any constant, by a multiplication loop on a zero cell nearby where that is shorter.
+    pub(super) fn add_constant(&mut self, cell: i32, amount: u64) {
+        if let small @ -12..=12 = self.signed(amount) {
+            return self.add(cell, small as i32);
         }
-        if passes <= 32 {
-            self.add(counter, passes as i32);
-        } else {
-            self.add_constant(counter, passes, [spare, counter]);
-        }
-        self.bracket(counter, counter, passes.min(32) as f64, |this| {
-            this.add(counter, -1);
-            this.add(cell, sign * step as i32);
-        });
-        self.add(cell, sign * rest);
+        let in_use = self.taken.len();
+        self.taken.push(cell);
+        let counter = self.take_near(cell, self.position);
+        let is_large = self.signed(amount).unsigned_abs() > LARGEST as u64;
+        let spare = if is_large { self.take_near(counter, counter) } else { counter };
+        self.add_constant_with(cell, amount, [counter, spare]);
+        self.taken.truncate(in_use);
     }
 
-    /// Opens the arm taken when `cell` is not zero, without changing it. The two cells in direction
-    /// `pads` are zero, and are so again inside either arm.
+    /// The same with the zero cells given. The second is used only for amounts far beyond a byte's.
+    pub(super) fn add_constant_with(&mut self, cell: i32, amount: u64, [counter, spare]: [i32; 2]) {
+        const RADIX: i64 = 16;
+        let amount = self.signed(amount);
+        if amount.unsigned_abs() > LARGEST as u64 {
+            self.add_constant_with(counter, (amount / RADIX).unsigned_abs(), [spare, counter]);
+            self.count_down(counter, |this| this.add(cell, (amount.signum() * RADIX) as i32));
+            return self.add(cell, (amount % RADIX) as i32);
+        }
+        let is_wrapping = self.bytes && self.aim == Aim::Shortest;
+        let product =
+            if is_wrapping { Product::wrapping(amount as u8) } else { Product::exact(amount as i32) };
+        let detour =
+            self.position.abs_diff(counter) + 3 * cell.abs_diff(counter) - self.position.abs_diff(cell);
+        // A loop that is hardly shorter is much slower.
+        let margin = if self.aim == Aim::Shortest { 0 } else { 2 };
+        if amount.unsigned_abs() as u32 <= product.length() + detour + margin {
+            return self.add(cell, amount as i32);
+        }
+        self.add(counter, product.counter.start);
+        self.bracket(counter, counter, product.counter.iterations.into(), |this| {
+            this.add(counter, product.counter.step);
+            this.add(cell, product.gain);
+        });
+        self.add(cell, product.rest);
+    }
+
+    /// Opens the arm taken when `cell` is not zero, without changing it. The cells `pads` and twice
+    /// `pads` from it are zero, and are so again inside either arm.
     pub(super) fn open_nonzero_arm(&mut self, cell: i32, pads: i32) {
         self.add(cell + pads, 1);
         self.at(cell, Op::Open(0));
@@ -115,6 +132,17 @@ impl Emitter<'_> {
         self.at(cell + 2 * pads, Op::Close(0));
     }
 
+    /// Runs `body` if `cell` is zero, which is guessed to be so in few iterations of a counting loop.
+    pub(super) fn seldom_when_zero(&mut self, cell: i32, pads: i32, body: impl FnOnce(&mut Self)) {
+        self.open_nonzero_arm(cell, pads);
+        self.open_zero_arm(cell, pads);
+        let outer = self.weight;
+        self.weight *= 0.08;
+        body(self);
+        self.close_arms(cell, pads);
+        self.weight = outer;
+    }
+
     /// Runs `body` if whether `cell` is zero equals `zero`.
     pub(super) fn when(&mut self, cell: i32, pads: i32, zero: bool, body: impl Fn(&mut Self)) {
         self.open_nonzero_arm(cell, pads);
@@ -126,9 +154,5 @@ impl Emitter<'_> {
             body(self);
         }
         self.close_arms(cell, pads);
-    }
-
-    pub(super) fn bench(&self, index: i32) -> i32 {
-        self.layout.bench + index
     }
 }

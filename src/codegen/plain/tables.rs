@@ -6,38 +6,41 @@
 //!
 //! While the pointer is out at element `i`, the generator counts cells as if `i` were 0.
 
-use super::Emitter;
-use super::variables::State;
+use super::{Aim, Emitter};
 use crate::bf::Op;
 use crate::codegen::layout::Lane;
 use crate::codegen::{Value, Variable};
 
 const INDEX_BASE: i32 = 8;
 const VALUE_BASE: i32 = 12;
+/// A guess at the value of a digit.
+const DIGIT: f64 = 4.0;
 
 impl Emitter<'_> {
-    /// Whether this access is worth splitting: it is in a loop, and the allowance for length is not spent.
-    /// Stacks tend to stay shallow, where it would only cost.
+    /// Whether this access is split. Usually it is if it is in a loop and the allowance for length is not spent; the
+    /// variant decides the other way.
     fn takes_long_form(&mut self, table: Variable, index: Value) -> bool {
-        let is_stack = index == Value::Variable(table);
-        let takes =
-            self.layout.lane(table).is_long && !is_stack && self.long_forms_left > 0 && self.is_in_loop();
-        self.long_forms_left -= usize::from(takes);
-        takes
+        let is_long = self.layout.lane(table).is_long && self.aim != Aim::Shortest;
+        // Stacks tend to stay shallow.
+        let is_deep = is_long && index != Value::Variable(table);
+        self.trail_length = if is_deep { 32.0 } else { 5.0 };
+        let is_usual = is_deep && self.long_forms_left > 0 && self.loop_depth > 0;
+        self.long_forms_left -= usize::from(is_usual);
+        is_long && is_usual != self.variant[0]
     }
 
     pub(super) fn load_element(&mut self, table: Variable, index: Value, result: Variable) {
         let (lane, target) = (self.layout.lane(table), self.cell(result));
         if let Some(element) = direct(lane, index) {
-            let (bias, [keeper, _]) = (self.discard(result), around(lane, element));
+            let [keeper, _] = around(lane, element);
+            self.begin_result(result, 0);
             self.drain(element, &[keeper, target]);
-            self.drain(keeper, &[element]);
-            return self.record(result, State { bias, content: None });
+            return self.drain(keeper, &[element]);
         }
         let consumed = index.variable().is_some_and(|variable| self.is_last_use(variable, &[result]));
         let is_long = self.takes_long_form(table, index);
         self.load_index(lane, index, consumed, is_long);
-        let bias = self.discard(result);
+        self.begin_result(result, 0);
         self.lay_trail(lane, is_long);
 
         let (element, stride) = (lane.table.first, lane.table.stride);
@@ -50,10 +53,11 @@ impl Emitter<'_> {
             // The lane beyond the element serves as a bench, and the digits also rebuild the element.
             let [divisor, low, high] = [1, 2, 3].map(|at| lane.start + at * stride);
             self.add(divisor, VALUE_BASE);
-            self.divide_cells(element, divisor, stride);
+            self.divide_cells(element, divisor, stride, true);
             self.clear(divisor);
             for (digit, amount) in [(high, VALUE_BASE), (low, 1)] {
-                self.count_down(digit, |this| {
+                self.bracket(digit, digit, DIGIT, |this| {
+                    this.add(digit, -1);
                     this.add(element, amount);
                     send_home(this, amount);
                 });
@@ -67,7 +71,6 @@ impl Emitter<'_> {
             self.drain(keeper, &[element]);
         }
         self.walk_home(lane, -1);
-        self.record(result, State { bias, content: None });
     }
 
     pub(super) fn store_element(&mut self, table: Variable, index: Value, value: Value) {
@@ -77,7 +80,10 @@ impl Emitter<'_> {
         let (index_consumed, value_consumed) = (last_use(index) && index != value, last_use(value));
         if let Some(element) = direct(lane, index) {
             self.clear(element);
-            return self.add_value(value, element, around(lane, element), value_consumed);
+            return match value {
+                Value::Constant(constant) => self.add_constant_with(element, constant, around(lane, element)),
+                Value::Variable(_) => self.add_value(value, element, value_consumed),
+            };
         }
         let (element, is_long) = (lane.table.first, self.takes_long_form(table, index));
         self.load_index(lane, index, index_consumed, is_long);
@@ -89,30 +95,34 @@ impl Emitter<'_> {
             this.add(element, amount);
             this.walk_home(lane, 0);
         };
-        if let Value::Variable(variable) = value {
+        if let Value::Constant(constant) = value {
+            self.add_constant_with(element, constant, around(lane, element));
+        } else if let Value::Variable(variable) = value {
             self.walk_home(lane, 0);
             if is_long {
                 for (digit, amount) in
                     self.split(value, value_consumed, VALUE_BASE).into_iter().zip([VALUE_BASE, 1])
                 {
-                    self.count_down(digit, |this| send_out(this, amount));
+                    self.bracket(digit, digit, DIGIT, |this| {
+                        this.add(digit, -1);
+                        send_out(this, amount);
+                    });
                 }
             } else {
-                self.for_each_unit(variable, value_consumed, |this| send_out(this, 1));
+                self.for_each_unit(variable, value_consumed, lane.start, |this| send_out(this, 1));
             }
             self.walk_out(lane);
-        } else {
-            self.add_value(value, element, around(lane, element), false);
         }
         self.walk_home(lane, -1);
     }
 
     /// Leaves the high and the low digit of `value` in the cells of the bench that it gives.
     fn split(&mut self, value: Value, consumed: bool, base: i32) -> [i32; 2] {
-        let [dividend, divisor, low, high] = [0, 1, 2, 3].map(|at| self.bench(at));
-        self.add_value(value, dividend, [divisor, low], consumed);
+        let [dividend] = self.take_bench();
+        self.add_value(value, dividend, consumed);
+        let [_, divisor, low, high] = self.take_bench();
         self.add(divisor, base);
-        self.divide_cells(dividend, divisor, 1);
+        self.divide_cells(dividend, divisor, 1, true);
         self.clear(divisor);
         [high, low]
     }
@@ -121,7 +131,7 @@ impl Emitter<'_> {
     fn load_index(&mut self, lane: Lane, index: Value, consumed: bool, is_long: bool) {
         let stride = lane.table.stride;
         if !is_long {
-            return self.add_value(index, lane.start, [lane.start - stride, lane.start + stride], consumed);
+            return self.add_value(index, lane.start, consumed);
         }
         let [high, low] = self.split(index, consumed, INDEX_BASE);
         self.drain(low, &[lane.start + stride]);
@@ -132,19 +142,25 @@ impl Emitter<'_> {
     fn lay_trail(&mut self, lane: Lane, is_long: bool) {
         let (start, stride) = (lane.start, lane.table.stride);
         if is_long {
-            self.advance(lane, INDEX_BASE, &[start, start + stride]);
+            self.advance(lane, INDEX_BASE, &[start, start + stride], true);
             self.drain(start + stride, &[start]);
         }
-        self.advance(lane, 1, &[start]);
+        self.advance(lane, 1, &[start], is_long);
     }
 
     /// Goes `hop` elements on for each unit at the lane's start, taking `luggage` along.
-    fn advance(&mut self, lane: Lane, hop: i32, luggage: &[i32]) {
+    fn advance(&mut self, lane: Lane, hop: i32, luggage: &[i32], is_long: bool) {
         let distance = hop * lane.table.stride;
-        self.bracket(lane.start, lane.start + distance, 8.0, |this| {
+        // The index is half spent, on average, and a digit of it is small.
+        let (hops, units) =
+            if !is_long { (self.trail_length, self.trail_length / 2.0) } else { (DIGIT, DIGIT) };
+        self.bracket(lane.start, lane.start + distance, hops, |this| {
             this.add(lane.start, -1);
             for &cell in luggage.iter().rev() {
-                this.drain(cell, &[cell + distance]);
+                this.bracket(cell, cell, units, |this| {
+                    this.add(cell, -1);
+                    this.add(cell + distance, 1);
+                });
             }
             for passed in 0..hop {
                 this.add(lane.start + passed * lane.table.stride, 1);
@@ -154,17 +170,19 @@ impl Emitter<'_> {
     }
 
     fn walk_out(&mut self, lane: Lane) {
-        self.at(lane.start, Op::Open(0));
-        self.push(Op::Move(lane.table.stride));
-        self.push(Op::Close(0));
+        self.walk(lane.start, 0, lane.table.stride);
     }
 
     /// Ends at the zero before the lane's start, having added `change` to each cell of the trail.
     fn walk_home(&mut self, lane: Lane, change: i32) {
-        self.at(lane.start - lane.table.stride, Op::Open(0));
-        self.push(Op::Add(change));
-        self.push(Op::Move(-lane.table.stride));
-        self.push(Op::Close(0));
+        self.walk(lane.start - lane.table.stride, change, -lane.table.stride);
+    }
+
+    fn walk(&mut self, from: i32, change: i32, stride: i32) {
+        self.bracket(from, from, self.trail_length, |this| {
+            this.push(Op::Add(change));
+            this.push(Op::Move(stride));
+        });
     }
 }
 

@@ -1,48 +1,35 @@
-//! Printing constant text from a palette: the layout's own, which lasts the whole program, or else
-//! one made on the bench for the occasion. Beside inline code no cell can be spared for either.
+//! Printing constant text: from the layout's palette, as planned, or else from the bench. Beside inline code no cell can be
+//! spared even for that.
 
 use super::Emitter;
 use crate::bf::Op;
-use crate::codegen::SCRATCH_CELLS;
-use crate::codegen::palette::{Palette, SAMPLE, cheapest_cell};
+use crate::codegen::text::Palette;
+
+/// A guess at the steps of a setup for each of its commands.
+const SETUP_PASSES: f64 = 8.0;
+/// About the most commands that changing a cell takes, with a loop.
+const DEAREST_CHANGE: u32 = 20;
 
 impl Emitter<'_> {
-    pub(super) fn fill_palette(&mut self) {
-        if let Some((counter, palette)) = &self.layout.palette {
-            self.palette = self.fill(*counter, palette);
-        }
-    }
-
-    /// Fills the cells after `counter`, and gives their contents.
-    fn fill(&mut self, counter: i32, palette: &Palette) -> Vec<i32> {
-        if palette.needs_filling() {
-            self.add(counter, palette.factor.into());
-            self.bracket(counter, counter, palette.factor.into(), |this| {
-                this.add(counter, -1);
-                for (cell, &multiple) in (counter + 1..).zip(&palette.multiples) {
-                    this.add(cell, multiple.into());
-                }
-            });
-        }
-        palette.contents()
+    pub(super) fn fill_palette(&mut self, palette: &Palette) {
+        let Some(start) = self.layout.palette else { return };
+        self.go(start);
+        self.out.push_text(&palette.setup);
+        self.commands += palette.setup.len() as f64;
+        self.steps += palette.setup.len() as f64 * SETUP_PASSES;
+        self.palette_start = start + palette.skipped as i32;
+        self.position = self.palette_start + palette.pointer as i32;
+        self.palette.clone_from(&palette.contents);
     }
 
     pub(super) fn print(&mut self, text: &[u8]) {
         if self.exposes_memory {
             return self.print_in_place(text);
         }
-        if let Some((counter, _)) = self.layout.palette {
-            let contents = std::mem::take(&mut self.palette);
-            self.palette = self.print_from(counter, contents, text);
-            return;
-        }
-        let counter = self.bench(0);
-        let sample = &text[..text.len().min(SAMPLE)];
-        let palette = Palette::plan(sample, SCRATCH_CELLS as usize - 1, self.text_effort * text.len());
-        let contents = self.fill(counter, &palette);
-        let contents = self.print_from(counter, contents, text);
-        for (at, _) in contents.iter().enumerate().rev().filter(|(_, content)| **content != 0) {
-            self.clear(counter + 1 + at as i32);
+        let Some(cells) = self.texts.next() else { return self.print_from_bench(text) };
+        for (&byte, &at) in text.iter().zip(cells) {
+            self.change(at.into(), byte);
+            self.at(self.palette_start + i32::from(at), Op::Output);
         }
     }
 
@@ -50,32 +37,47 @@ impl Emitter<'_> {
     fn print_in_place(&mut self, text: &[u8]) {
         let mut raised = 0;
         for &byte in text {
-            self.add(0, i32::from(byte) - raised);
+            self.add(0, self.signed(difference(raised, byte)) as i32);
             self.at(0, Op::Output);
-            raised = byte.into();
+            raised = byte;
         }
-        self.add(0, -raised);
+        self.add(0, self.signed(difference(raised, 0)) as i32);
     }
 
-    fn print_from(&mut self, counter: i32, mut contents: Vec<i32>, text: &[u8]) -> Vec<i32> {
+    /// Prints each byte from the cell that is nearest to it, and clears them all afterwards.
+    fn print_from_bench(&mut self, text: &[u8]) {
+        let mut cells = self.take_bench::<7>().map(|cell| (cell, 0_u8));
         for &byte in text {
-            let (at, _) = cheapest_cell(&contents, self.position - counter - 1, byte);
-            self.change(counter, at, std::mem::replace(&mut contents[at], byte.into()), byte.into());
-            self.at(counter + 1 + at as i32, Op::Output);
+            let cost = |&(cell, content): &(i32, u8)| {
+                let change = if content == 0 { DEAREST_CHANGE / 2 } else { content.abs_diff(byte).into() };
+                cell.abs_diff(self.position).min(7) + change.min(DEAREST_CHANGE)
+            };
+            let at = (0..cells.len()).min_by_key(|&at| cost(&cells[at])).unwrap_or(0);
+            let (cell, content) = &mut cells[at];
+            self.add_constant(*cell, difference(std::mem::replace(content, byte), byte));
+            self.at(*cell, Op::Output);
         }
-        contents
+        for (cell, _) in cells.into_iter().rev().filter(|(_, content)| *content != 0) {
+            self.clear(cell);
+        }
     }
 
-    fn change(&mut self, counter: i32, at: usize, from: i32, to: i32) {
-        self.add_constant(counter + 1 + at as i32, i64::from(to - from) as u64, [counter, counter]);
+    fn change(&mut self, at: usize, to: u8) {
+        self.add_constant(self.palette_start + at as i32, difference(self.palette[at], to));
+        self.palette[at] = to;
     }
 
-    /// Brings the palette back to `contents`, which the other path into this point has.
-    pub(super) fn restore_palette(&mut self, contents: &[i32]) {
-        let Some((counter, _)) = self.layout.palette else { return };
+    /// Brings the palette back to `contents`, which the other path into this point has, unless nothing more is printed.
+    pub(super) fn restore_palette(&mut self, contents: &[u8]) {
+        if self.loop_depth == 0 && self.texts.len() == 0 {
+            return self.palette.clear();
+        }
         for (at, &content) in contents.iter().enumerate() {
-            let current = std::mem::replace(&mut self.palette[at], content);
-            self.change(counter, at, current, content);
+            self.change(at, content);
         }
     }
+}
+
+fn difference(from: u8, to: u8) -> u64 {
+    u64::from(to).wrapping_sub(from.into())
 }

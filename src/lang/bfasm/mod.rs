@@ -167,9 +167,7 @@ impl<'a> Expander<'a> {
                 self.read(name);
                 Action::Read(self.write(name))
             }
-            Statement::If(name) => {
-                Action::If(Condition { left: self.value(name), right: zero, equal: false })
-            }
+            Statement::If(name) => Action::If(Condition::new(self.value(name), zero, false)),
             Statement::While(name) => Action::While(self.value(name), zero),
             Statement::End(_) => Action::End,
             Statement::Mistake { variables, .. } => {

@@ -12,10 +12,6 @@ use crate::source::{invalid_byte, original_bytes};
 
 const DIGIT_ZERO: u64 = b'0' as u64;
 
-fn increase(variable: Variable, amount: u64) -> Action {
-    Action::Assign(variable, Sum::of(Value::Variable(variable)).plus(Value::Constant(amount), 1))
-}
-
 impl Expander<'_, '_> {
     fn emit(&mut self, action: Action) {
         self.routine.exposes_memory |= action.is_raw();
@@ -25,12 +21,12 @@ impl Expander<'_, '_> {
     pub(super) fn command(&mut self, command: Command, arguments: &[Word]) -> Result<(), Problem> {
         let scope = &mut self.scope;
         let action = match command {
-            Command::Set { variable, value } => {
-                Action::Assign(scope.variable(variable)?, Sum::of(Value::Constant(scope.value(value)?)))
+            Command::Set { variable, value } => Action::set(scope.variable(variable)?, scope.value(value)?),
+            Command::Inc { variable, amount } => {
+                Action::increase(scope.variable(variable)?, scope.value(amount)?)
             }
-            Command::Inc { variable, amount } => increase(scope.variable(variable)?, scope.value(amount)?),
             Command::Dec { variable, amount } => {
-                increase(scope.variable(variable)?, scope.value(amount)?.wrapping_neg())
+                Action::increase(scope.variable(variable)?, scope.value(amount)?.wrapping_neg())
             }
             Command::Copy { from, to } => {
                 let source = scope.operand(from)?;
@@ -53,7 +49,7 @@ impl Expander<'_, '_> {
                 let (left, right) = (Value::Variable(scope.variable(variable)?), scope.operand(operand)?);
                 match structure {
                     Structure::Until => Action::While(left, right),
-                    _ => Action::If(Condition { left, right, equal: structure == Structure::IfEqual }),
+                    _ => Action::If(Condition::new(left, right, structure == Structure::IfEqual)),
                 }
             }
             Command::End => Action::End,
@@ -68,11 +64,11 @@ impl Expander<'_, '_> {
             Command::Push { table, value } => {
                 let (table, value) = (scope.table(table)?, scope.operand(value)?);
                 self.emit(Action::Store { table, index: Value::Variable(table), value });
-                increase(table, 1)
+                Action::increase(table, 1)
             }
             Command::Pop { table, result } => {
                 let (table, result) = (scope.table(table)?, scope.variable(result)?);
-                self.emit(increase(table, 1_u64.wrapping_neg()));
+                self.emit(Action::increase(table, 1_u64.wrapping_neg()));
                 Action::Load { table, index: Value::Variable(table), result }
             }
             Command::CopySize { table, result } => {
@@ -151,7 +147,7 @@ impl Expander<'_, '_> {
             }));
         }
         for digit in [ones, tens, Some(hundreds)].into_iter().flatten() {
-            self.emit(increase(digit, DIGIT_ZERO));
+            self.emit(Action::increase(digit, DIGIT_ZERO));
         }
         Ok(())
     }
