@@ -9,6 +9,7 @@ mod layout;
 mod liveness;
 mod native;
 mod plain;
+mod ranges;
 mod routine;
 mod search;
 mod text;
@@ -58,7 +59,8 @@ pub fn tuned(routine: &Routine, level: OptLevel, thresholds: Thresholds, source:
 /// Also gives the number of variables, which may have grown.
 fn simplified(routine: &Routine) -> (Vec<Statement>, usize) {
     let variables = routine.declarations.len();
-    let statements = fold::fold(routine, &routine.statements, variables);
+    let mut statements = fold::fold(routine, &routine.statements, variables);
+    statements = ranges::narrow(&statements, variables, routine.bytes);
     (fold::fold(routine, &statements, variables), variables)
 }
 
