@@ -4,6 +4,7 @@
 //! eight commands, for people and for `reference`; [`tuned`] first simplifies the statements and
 //! searches for a layout. The harness holds the two meanings equal.
 
+mod countdown;
 mod fold;
 mod layout;
 mod liveness;
@@ -58,9 +59,12 @@ pub fn tuned(routine: &Routine, level: OptLevel, thresholds: Thresholds, source:
 
 /// Also gives the number of variables, which may have grown.
 fn simplified(routine: &Routine) -> (Vec<Statement>, usize) {
-    let variables = routine.declarations.len();
+    let mut variables = routine.declarations.len();
     let mut statements = fold::fold(routine, &routine.statements, variables);
     statements = ranges::narrow(&statements, variables, routine.bytes);
+    if !routine.exposes_memory {
+        statements = countdown::introduce(&statements, &mut variables, routine.bytes);
+    }
     (fold::fold(routine, &statements, variables), variables)
 }
 
