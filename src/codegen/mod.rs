@@ -13,6 +13,7 @@ mod plain;
 mod ranges;
 mod routine;
 mod search;
+mod sharing;
 mod text;
 
 pub use fold::endless_loops;
@@ -26,6 +27,9 @@ use layout::Layout;
 use liveness::Analysed;
 use plain::{Aim, Choices, Job};
 use text::Event;
+
+/// Guesses at what a use of shared code costs. Which is right depends on the layout, so each is tried.
+const USE_COSTS: [usize; 2] = [40, 75];
 
 /// Plain code in FBF's documented memory map, with every variable up to date between statements
 /// and the pointer back at cell 0 in the end: what the debugger and the REPL need.
@@ -54,7 +58,20 @@ pub fn tuned(routine: &Routine, level: OptLevel, thresholds: Thresholds, source:
         return generate(&liveness::all_live(routine.statements.clone()), routine.declarations.len(), effort);
     }
     let (statements, variables) = simplified(routine);
-    generate(&liveness::prune(statements), variables, effort)
+    let mut versions = Vec::new();
+    for use_cost in USE_COSTS.into_iter().filter(|_| aim == Aim::Shortest && !routine.exposes_memory) {
+        let mut more = variables;
+        let shared = sharing::share(&statements, &mut more, use_cost);
+        if more > variables {
+            versions.push((liveness::prune(shared), more));
+        }
+    }
+    versions.dedup_by_key(|(steps, _)| steps.len());
+    versions.push((liveness::prune(statements), variables));
+    if versions.len() > 1 {
+        versions.sort_by_cached_key(|(steps, variables)| generate(steps, *variables, effort / 16).count());
+    }
+    generate(&versions[0].0, versions[0].1, effort)
 }
 
 /// Also gives the number of variables, which may have grown.
