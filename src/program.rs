@@ -213,7 +213,7 @@ impl Program {
         let mut code = self.spelled_out()?.clone();
         let mut extent = self.machine.extent;
         if front_end.starts_at_zero {
-            (code, extent) = (self.finish(bf::plain::rewrite(&code)).map_err(Error::Rejected)?, Extent::Open);
+            (code, extent) = (self.ezfuck_as_plain(&code).map_err(Error::Rejected)?, Extent::Open);
         }
         // The language's own rule goes into the code, since other interpreters will not know it.
         if front_end.eof == Eof::Zero && self.machine.eof == Eof::Zero && self.machine.bits == CellBits::B8 {
@@ -226,6 +226,17 @@ impl Program {
             code = self.finish(builder).map_err(Error::Rejected)?;
         }
         Ok(if self.level == OptLevel::O0 { code } else { self.shortened(code, extent) })
+    }
+
+    /// For `-Os`, the shortest of the ways that there are.
+    fn ezfuck_as_plain(&self, code: &Code) -> Result<Code, Diagnostics> {
+        let mut versions = vec![bf::plain::rewrite(code)];
+        if self.level == OptLevel::Os {
+            versions.push(bf::plain::rewrite_with_short_constants(code));
+            let tuned = |routine| codegen::tuned(&routine, self.level, self.thresholds, &self.source);
+            versions.extend(codegen::lift(code).map(tuned));
+        }
+        self.finish(versions.into_iter().min_by_key(Builder::count).unwrap_or_default())
     }
 
     pub(crate) fn brainfuck(&self) -> Result<String, Error> {

@@ -4,17 +4,29 @@
 //! to `1 + 2i`, the even cells to its right are zero between commands, and cell 0 holds a 1 by
 //! which `@` finds its way home.
 
+use super::constants::Product;
 use super::{Argument, Builder, Code, Command, Extended, Op};
 
 pub fn rewrite(code: &Code) -> Builder {
-    let mut rewriter = Rewriter { out: Builder::default(), spread: false, pending: 0, pointer: Some(0) };
-    let still = still_loops(&code.commands);
-    if !rewriter.run(&code.commands, &still) {
-        rewriter = Rewriter { out: Builder::default(), spread: true, pending: 0, pointer: Some(0) };
-        let finds_home = |command: &Command| matches!(command.op, Op::Extended(Extended::Jump, _));
-        rewriter.out.push_text(if code.commands.iter().any(finds_home) { "+>" } else { ">" });
-        rewriter.run(&code.commands, &still);
+    let mut rewriter = Rewriter { pointer: Some(0), ..Rewriter::default() };
+    if rewriter.run(&code.commands, &still_loops(&code.commands)) {
+        rewriter.out
+    } else {
+        spread_out(code, false)
     }
+}
+
+/// Spreads any program out, so that a loop on a scratch cell can stand for a long run of additions.
+pub fn rewrite_with_short_constants(code: &Code) -> Builder {
+    spread_out(code, true)
+}
+
+fn spread_out(code: &Code, has_short_constants: bool) -> Builder {
+    let mut rewriter =
+        Rewriter { spread: true, has_short_constants, pointer: Some(0), ..Rewriter::default() };
+    let finds_home = |command: &Command| matches!(command.op, Op::Extended(Extended::Jump, _));
+    rewriter.out.push_text(if code.commands.iter().any(finds_home) { "+>" } else { ">" });
+    rewriter.run(&code.commands, &still_loops(&code.commands));
     rewriter.out
 }
 
@@ -38,9 +50,11 @@ fn still_loops(commands: &[Command]) -> Vec<bool> {
     still
 }
 
+#[derive(Default)]
 struct Rewriter {
     out: Builder,
     spread: bool,
+    has_short_constants: bool,
     /// Moves wait for the next access, since going left of cell 0 and back is allowed in Ezfuck
     /// but not in every Brainfuck interpreter.
     pending: i32,
@@ -57,6 +71,10 @@ impl Rewriter {
             match command.op {
                 Op::Move(distance) => self.pending += distance,
                 Op::Breakpoint => {}
+                Op::Add(amount) => {
+                    self.settle();
+                    self.add_to_cell(amount as u8);
+                }
                 Op::Extended(Extended::Jump, Argument::Number(cell)) => {
                     if self.pointer.is_none() && !self.go_home() {
                         return false;
@@ -109,7 +127,7 @@ impl Rewriter {
             (Divide, CurrentCell) => self.out.push_text("[-]+"),
             (Set, Number(value)) => {
                 self.out.push_text("[-]");
-                self.add(value);
+                self.add_to_cell(value);
             }
             _ => return false,
         }
@@ -117,7 +135,24 @@ impl Rewriter {
     }
 
     fn add(&mut self, amount: u8) {
-        self.out.push(Op::Add((amount as i8).into()));
+        if amount != 0 {
+            self.out.push(Op::Add((amount as i8).into()));
+        }
+    }
+
+    /// The same between commands, when the scratch cells are free.
+    fn add_to_cell(&mut self, amount: u8) {
+        let Some(product) = self.has_short_constants.then(|| Product::wrapping(amount)) else {
+            return self.add(amount);
+        };
+        if product.length() + 4 >= (amount as i8).unsigned_abs().into() {
+            return self.add(amount);
+        }
+        let Product { counter, gain, rest } = product;
+        for (text, amount) in [(">", counter.start), ("[<", gain), (">", counter.step), ("]<", rest)] {
+            self.out.push_text(text);
+            self.add(amount as u8);
+        }
     }
 
     fn with_scratch(&mut self, extended: Extended, argument: Argument, following: &[Command]) {

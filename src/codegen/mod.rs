@@ -7,6 +7,7 @@
 mod countdown;
 mod fold;
 mod layout;
+mod lift;
 mod liveness;
 mod native;
 mod plain;
@@ -17,6 +18,7 @@ mod sharing;
 mod text;
 
 pub use fold::endless_loops;
+pub use lift::lift;
 pub use native::native;
 pub use routine::*;
 
