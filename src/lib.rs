@@ -70,6 +70,7 @@ mod settings;
 mod source;
 #[cfg(test)]
 mod testing;
+mod text;
 #[cfg(not(target_family = "wasm"))]
 mod tools;
 mod workbench;

@@ -13,3 +13,5 @@ pub const DECLARED_CELLS: u64 = 1 << 26;
 pub const NAME_BYTES: usize = 256;
 /// Errors, and warnings, reported for one file.
 pub const DIAGNOSTICS: usize = 20;
+/// Bytes that `bfx text` takes.
+pub const TEXT_BYTES: usize = 16 << 20;

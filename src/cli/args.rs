@@ -53,6 +53,11 @@ pub enum Command {
         after_help = "Examples:\n  bfx build prog.b -o prog\n  bfx build prog.b --emit obj --target aarch64-unknown-linux-gnu"
     )]
     Build(Build),
+    /// Write a short Brainfuck program that prints a text
+    #[command(
+        after_help = "Examples:\n  bfx text 'Hello, World!'\n  bfx text --bytecells -o poem.b < poem.txt"
+    )]
+    Text(Text),
     /// Report errors and warnings without running
     #[command(after_help = "Examples:\n  bfx check *.fbf\n  bfx check --format json prog.bfasm")]
     Check(Check),
@@ -287,6 +292,18 @@ pub struct Transpile {
     pub print_after: Option<String>,
     #[command(flatten)]
     pub emit: Emit,
+}
+
+#[derive(Args)]
+pub struct Text {
+    /// The text [default: the bytes of standard input, up to 16 MiB]
+    pub text: Option<OsString>,
+    /// Assume 8-bit cells that wrap, which is often shorter [default: right at every width]
+    #[arg(long)]
+    pub bytecells: bool,
+    /// Where to write [default: standard output]
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -48,6 +48,17 @@ pub fn transpile(args: &args::Transpile) -> Outcome {
     Ok(())
 }
 
+pub fn text(args: &args::Text) -> Outcome {
+    let mut text = args.text.clone().unwrap_or_default().into_encoded_bytes();
+    if args.text.is_none() {
+        let mut input = terminal::input()?.take(crate::limits::TEXT_BYTES as u64 + 1);
+        input.read_to_end(&mut text).map_err(Error::io("read standard input"))?;
+    }
+    let mut program = crate::text::program(&text, args.bytecells)?;
+    program.extend((!program.is_empty()).then_some('\n'));
+    Ok(output::write(args.output.as_deref(), program)?)
+}
+
 pub fn build(args: &args::Build) -> Outcome {
     let (style, target) = (args.style.style(), args.target.as_deref());
     let artifact = args.emit.unwrap_or(if style.library.is_some() { Artifact::Obj } else { Artifact::Exe });

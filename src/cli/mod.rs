@@ -107,6 +107,7 @@ fn dispatch(command: Command) -> Outcome {
             emit,
         }),
         Command::Build(args) => commands::build(&args),
+        Command::Text(args) => commands::text(&args),
         Command::Check(args) => check::run(&args),
         Command::Fmt(args) => format::run(&args),
         Command::Lsp { .. } => match servers::lsp::serve()? {

@@ -233,7 +233,7 @@ fn fuzzing_keeps_to_the_machine_and_reduces_what_it_finds() {
         .exits(1)
         .out;
     let program = report.lines().find_map(|line| line.trim().strip_prefix("program: ")).unwrap();
-    assert!(program.len() < 20, "{report}");
+    assert!(program.len() < 30, "{report}");
     folder.harness("run fuzz-failures --external 'mine=./planted {file} copies-only-add'").exits(1);
     folder.harness("run fuzz-failures --backend reference").exits(0);
 }

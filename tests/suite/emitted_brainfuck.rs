@@ -2,17 +2,23 @@ use bfx::{CellBits, Format, Language, OptLevel, Options, RunOptions, Source};
 
 use crate::support::*;
 
-/// Runs the Brainfuck emitted for `text` on `input`. The emitted text never depends on the width.
+/// Runs the Brainfuck emitted for `text` on `input`, which must give the same with and without `-Os`. The emitted text never
+/// depends on the width.
 fn as_plain_brainfuck(text: &str, language: Language, bits: CellBits, input: &[u8]) -> Vec<u8> {
-    let mut options = Options::default();
-    options.opt_level = OptLevel::O2;
-    let brainfuck =
-        bfx::compile(Source::new("test", text), language, &options).unwrap().emit(Format::Brainfuck).unwrap();
-    (options.cell_bits, options.opt_level) = (bits, OptLevel::O3);
-    let (program, mut output) =
-        (bfx::compile(Source::new("emitted", brainfuck), Language::Brainfuck, &options).unwrap(), Vec::new());
-    program.run(&RunOptions::default(), input, &mut output).unwrap();
-    output
+    let [usual, shortest] = [OptLevel::O2, OptLevel::Os].map(|level| {
+        let mut options = Options::default();
+        // This cuts the search short, and an odd number also scrambles the choices that it starts from.
+        (options.opt_level, options.shrink_thresholds) = (level, Some(text.len() as u16 + level as u16 / 4));
+        let program = bfx::compile(Source::new("test", text), language, &options).unwrap();
+        let brainfuck = Source::new("emitted", program.emit(Format::Brainfuck).unwrap());
+        let (mut options, mut output) = (Options::default(), Vec::new());
+        options.cell_bits = bits;
+        let program = bfx::compile(brainfuck, Language::Brainfuck, &options).unwrap();
+        program.run(&RunOptions::default(), input, &mut output).unwrap();
+        output
+    });
+    assert!(usual == shortest, "-Os differs at {bits:?}:\n{text}");
+    usual
 }
 
 fn all_pairs() -> impl Iterator<Item = [u64; 3]> {
@@ -291,4 +297,65 @@ fn loops_in_the_source_stay_loops() {
         |passes| bfx("fbf", format!("#dim i\nuneq i {passes}\ninc i 1\nprint i\nend")).exits(0).out.len();
     // Unrolled, each pass would take at least `+.`.
     assert!(length(200) < 200);
+}
+
+fn commands(level: &str, language: &str, text: &str) -> usize {
+    bfx(&format!("transpile --to bf -O{level} --lang {language} -"), text).exits(0).out.trim_end().len()
+}
+
+#[test]
+fn a_number_that_is_known_to_be_small_is_printed_in_fewer_commands() {
+    let count_to = |end| format!("#dim i h t o\nuneq i {end}\nbyte2ascii i h t o\nprint t o\ninc i 1\nend");
+    assert!(commands("3", "fbf", &count_to(90)) + 25 < commands("3", "fbf", &count_to(120)));
+    // Steps of two may pass the end, and then the number is not small.
+    let passing = count_to(91).replace("inc i 1", "inc i 2\nifeq i 200\nset i 91\nend");
+    let output = as_plain_brainfuck(&passing, Language::Fbf, CellBits::B8, b"");
+    assert_eq!(
+        output,
+        (0..100).flat_map(|half| format!("{:02}", 2 * half % 100).into_bytes()).collect::<Vec<_>>()
+    );
+}
+
+#[test]
+fn a_loop_on_two_variables_counts_their_difference_unless_one_is_overwritten() {
+    let with = |step| format!("#dim i n\nread i n\nuneq i n\nprint i\n{step}\nend");
+    assert!(commands("3", "fbf", &with("inc i 1")) + 15 < commands("3", "fbf", &with("read i")));
+}
+
+#[test]
+fn os_shares_code_that_repeats_if_it_is_long_enough() {
+    let thrice =
+        |block| format!("#dim a b c d\n#block work\n{block}\n#endblock\nwork\nread b\nwork\nread c\nwork");
+    let long = thrice("read a\nbyte2ascii a b c d\nprint b c d");
+    let reads = |level: &str, text: &str| {
+        bfx(&format!("transpile --to bf -O{level} --lang fbf -"), text).out.matches(',').count()
+    };
+    assert_eq!((reads("3", &long), reads("s", &long)), (5, 3));
+    assert_eq!(reads("s", &thrice("read a\nprint a")), 5);
+    assert_eq!(reads("s", &format!("{long}\nbrainfuck +-")), 5);
+}
+
+#[test]
+fn os_has_short_constants() {
+    assert_eq!(commands("s", "fbf", "#bytecells\n#dim a\nset a 255\nprint a"), 2);
+    assert!(commands("s", "ezfuck", "+72.") < 20);
+    // The pointer is not known here, so the cells are spread out.
+    assert!(commands("s", "ezfuck", ",[>,]+100.>+110.") < 60);
+    assert_eq!(commands("3", "ezfuck", "+72."), 73);
+}
+
+#[test]
+fn os_still_computes_what_the_program_does() {
+    let text = "#dim i\nuneq i 3\ninc i 1\nend\nprint i";
+    assert!(bfx("transpile --to bf -Os --lang fbf -", text).out.contains('['));
+}
+
+#[test]
+fn text_takes_an_argument_or_any_bytes() {
+    let program = bfx("text Hi!", "").exits(0).out;
+    assert_eq!(bfx("text", "Hi!").out, program);
+    assert_eq!(bfx("run -", program).exits(0).out, "Hi!");
+    assert_eq!(bfx("text ''", "unread").exits(0).out, "");
+    assert_eq!(bfx("text --bytecells", [255_u8, 0]).out, "-.+.\n");
+    bfx("text", vec![0; (16 << 20) + 1]).exits(1).complains("limit of 16 MiB");
 }

@@ -9,7 +9,7 @@ use walkdir::WalkDir;
 use crate::support::ROOT;
 
 /// Each may use only those before it.
-const PURE: [&str; 19] = [
+const PURE: [&str; 20] = [
     "limits",
     "options",
     "source",
@@ -26,6 +26,7 @@ const PURE: [&str; 19] = [
     "lower",
     "backend",
     "program",
+    "text",
     "analysis",
     "session",
     "workbench",

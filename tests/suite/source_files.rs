@@ -84,14 +84,14 @@ fn a_script_s_first_line_is_skipped_and_counted() {
         ("bfasm", "set %a 65\nout %a", "end"),
     ] {
         let script = format!("#! /usr/bin/env -S bfx --lang={language} -O3\r\n{text}\n");
-        let folder = Folder::with("text", &script).and("wrong", format!("{script}{mistake}"));
-        let ran = folder.shell("cp text script; chmod +x script; sed -i 's/\\r//' script; PATH=$(dirname \"$BFX\"):$PATH ./script");
+        let folder = Folder::with("right", &script).and("wrong", format!("{script}{mistake}"));
+        let ran = folder.shell("cp right script; chmod +x script; sed -i 's/\\r//' script; PATH=$(dirname \"$BFX\"):$PATH ./script");
         assert_eq!(ran.exits(0).out, "A");
-        assert_eq!(folder.bfx(&format!("text --lang {language}"), "").exits(0).out, "A");
+        assert_eq!(folder.bfx(&format!("right --lang {language}"), "").exits(0).out, "A");
         let line = script.lines().count() + 1;
         folder.bfx(&format!("wrong --lang {language}"), "").exits(1).complains(&format!("wrong:{line}:1"));
         folder
-            .bfx(&format!("debug text --lang {language}"), "c\n")
+            .bfx(&format!("debug right --lang {language}"), "c\n")
             .exits(0)
             .prints("A\nThe program has ended.");
     }
