@@ -4,6 +4,7 @@ import { NOT_LOADED, compilerModule } from "./compiler";
 import { byId, onClick } from "./dom";
 import { Editor } from "./editor/editor";
 import { EXAMPLES } from "./examples";
+import { setUpGenerator } from "./generator";
 import { HeatMap } from "./heat";
 import { Keeper } from "./keeper";
 import { Listing } from "./listing";
@@ -64,24 +65,28 @@ function stop(): void {
   runner.stop();
 }
 
+function replaceWith(other: Work): void {
+  show(other);
+  keeper.save(other);
+}
+
+/** Replaces the work, and says so with a way back. */
+function offer(other: Work, name: string): void {
+  const old = work();
+  replaceWith(other);
+  notify(`${name} has taken the place of your program.`, { actions: { Undo: () => replaceWith(old) } });
+}
+
 function setUpExamples(): void {
   const menu = byId("example", HTMLSelectElement);
   for (const [title, { settings }] of Object.entries(EXAMPLES)) {
     menu.add(new Option(`${title} (${LANGUAGES[settings.lang].title})`, title));
   }
-  const replaceWith = (other: Work): void => {
-    show(other);
-    keeper.save(other);
-  };
   menu.onchange = () => {
-    const [old, example] = [work(), EXAMPLES[menu.value]];
+    const [old, example] = [serialize(work()), EXAMPLES[menu.value]];
     if (!example) return;
-    replaceWith(example);
-    if (!Object.values(EXAMPLES).some((other) => serialize(other) === serialize(old))) {
-      notify("The example has taken the place of your program.", {
-        actions: { Undo: () => replaceWith(old) },
-      });
-    }
+    if (Object.values(EXAMPLES).some((other) => serialize(other) === old)) replaceWith(example);
+    else offer(example, "The example");
   };
   // Not at once, or the arrow keys could never get past the first.
   menu.onblur = () => (menu.value = "");
@@ -104,6 +109,7 @@ inputBox.oninput = () => {
 };
 watchSettings(edited);
 setUpExamples();
+setUpGenerator(offer);
 void keeper.open().then(async () => {
   setUpTabs((form) => {
     listing.choose(form);

@@ -58,6 +58,7 @@ export interface Questions {
   listing: [{ form: Form }, null];
   marks: [{ form: Form; line: number }, [from: number, to: number][]];
   heat: [{ input: string }, Heat];
+  text: [{ text: string; bytecells: boolean }, string];
   watch: [Action & { breakpoints: number[] }, Picture];
 }
 

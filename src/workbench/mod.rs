@@ -41,14 +41,33 @@ enum Request {
 #[serde(tag = "kind", rename_all = "camelCase")]
 enum Question {
     Diagnostics,
-    Tokens { from: u32, to: u32 },
+    Tokens {
+        from: u32,
+        to: u32,
+    },
     Format,
-    Hover { at: u32 },
-    Complete { at: u32 },
+    Hover {
+        at: u32,
+    },
+    Complete {
+        at: u32,
+    },
     Wasm,
-    Listing { form: Form },
-    Marks { form: Form, line: usize },
-    Heat { input: String },
+    Listing {
+        form: Form,
+    },
+    Marks {
+        form: Form,
+        line: usize,
+    },
+    Heat {
+        input: String,
+    },
+    /// A program that prints the text, whatever program is loaded.
+    Text {
+        text: String,
+        bytecells: bool,
+    },
     Watch(Order),
 }
 
@@ -140,6 +159,7 @@ impl Document {
             }
             Question::Marks { form, line } => json!(self.listing(form)?.marks(line)),
             Question::Heat { input } => self.heat(input.as_bytes())?,
+            Question::Text { text, bytecells } => json!(crate::text::program(text.as_bytes(), bytecells)?),
             Question::Watch(order) => return self.watch(order),
         };
         Ok(Reply(result, Vec::new()))

@@ -318,3 +318,15 @@ test("it works by keyboard, in the dark, at a phone's width", async (t) => {
   const nameless = /- (button|combobox|textbox|checkbox|spinbutton|tab)(:| \[|$)/m;
   assert.doesNotMatch(await page.locator("body").ariaSnapshot(), nameless);
 });
+
+test("it writes a program for a text, and the old one can be had back", async (t) => {
+  const ui = await open(t);
+  await ui.click("From text");
+  await ui.page.getByLabel("Text to print").fill("Grüße!");
+  await ui.click("Write a program");
+  await ui.tells("commands has taken the place");
+  assert.match(await ui.program(), /^[-+<>[\].]+$/);
+  assert.equal(await ui.run(), "Grüße!");
+  await ui.click("Undo");
+  assert.equal(await ui.run(), corpus("fbf/rule90.out"));
+});
