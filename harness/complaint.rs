@@ -27,8 +27,9 @@ impl Complaint {
     pub fn judge(&self, case: &Case, route: &Route, errors: &str) -> Option<Failure> {
         // An open tape is checked loop by loop, and emitted Brainfuck has places of its own.
         let is_open = case.settings.tape.is_none() && case.language != Language::Ezfuck;
-        let has_place = *route != Route::ThroughBrainfuck
-            && !(is_open && self.cause.starts_with(&Fault::OutsideTape.to_string()));
+        let is_other_text = matches!(route, Route::ThroughBrainfuck(_));
+        let has_place =
+            !is_other_text && !(is_open && self.cause.starts_with(&Fault::OutsideTape.to_string()));
         let reason = match Self::in_errors(errors) {
             Some(found) if found.cause == self.cause && (!has_place || found.place == self.place) => {
                 return None;

@@ -28,7 +28,7 @@ pub enum Route {
     /// An executable from `bfx build`.
     Built(Backend),
     /// `--to bf`, and the result run as Brainfuck.
-    ThroughBrainfuck,
+    ThroughBrainfuck(OptLevel),
     /// `--to wasm`, and the result run by an engine.
     Wasm,
     External(Template),
@@ -85,7 +85,7 @@ impl std::str::FromStr for Group {
             ("handover", _) => vec![Route::Handover(Backend::Auto), Route::Handover(Backend::Interp)],
             ("exe", _) => vec![Route::Built(Backend::Llvm)],
             ("wasm", _) => vec![Route::Wasm],
-            ("bf", _) => vec![Route::ThroughBrainfuck],
+            ("bf", _) => [OptLevel::O3, OptLevel::Os].map(Route::ThroughBrainfuck).to_vec(),
             _ => return Err(format!("the backends are {}", Self::names().collect::<Vec<_>>().join(", "))),
         }))
     }
@@ -99,7 +99,8 @@ impl fmt::Display for Route {
             Self::Handover(backend) => format!("handover from {backend}"),
             Self::Built(backend) => format!("{backend} exe"),
             Self::Wasm => "wasm".to_owned(),
-            Self::ThroughBrainfuck => "bf".to_owned(),
+            Self::ThroughBrainfuck(OptLevel::O3) => "bf".to_owned(),
+            Self::ThroughBrainfuck(level) => format!("bf -O{}", name_of(*level)),
             Self::External(template) | Self::ExternalBuilt(template, _) => template.name.clone(),
         })
     }
@@ -134,10 +135,13 @@ impl Route {
             Self::Run(Backend::Reference, _) | Self::Run(_, OptLevel::O0) if case.is_slow() => {
                 Some("the case is slow")
             }
-            Self::ThroughBrainfuck if case.language == Language::Ezfuck && case.exit() == 3 => {
+            Self::ThroughBrainfuck(OptLevel::Os) if !is_shortened(case.language) => {
+                Some("-Os leaves this language as it is")
+            }
+            Self::ThroughBrainfuck(_) if case.language == Language::Ezfuck && case.exit() == 3 => {
                 Some("a fault in Ezfuck has no defined result as Brainfuck")
             }
-            Self::ThroughBrainfuck if settings.is_beyond_brainfuck() => {
+            Self::ThroughBrainfuck(_) if settings.is_beyond_brainfuck() => {
                 Some("Brainfuck cannot express the case's machine")
             }
             Self::External(template) | Self::ExternalBuilt(template, _) => {
@@ -154,6 +158,11 @@ impl Route {
             _ => None,
         }
     }
+}
+
+/// Whether `-Os` has anything to do.
+pub fn is_shortened(language: Language) -> bool {
+    matches!(language, Language::Fbf | Language::Bfasm | Language::Ezfuck)
 }
 
 /// Commands that get ready, and the one that then runs the program.
@@ -213,7 +222,10 @@ impl Runner {
         let on_case = |arguments: &[&str], output: Option<&Path>| {
             self.bfx(arguments, &case.settings, &case.path, output)
         };
-        let to_brainfuck = || on_case(&["transpile", "--to", "bf"], Some(&brainfuck));
+        let to_brainfuck = |level: Option<String>| {
+            let arguments: Vec<_> = ["transpile", "--to", "bf"].into_iter().chain(level.as_deref()).collect();
+            on_case(&arguments, Some(&brainfuck))
+        };
         let (preparation, program) = match route {
             Route::Run(backend, level) => (
                 Vec::new(),
@@ -230,7 +242,7 @@ impl Runner {
                 let module = folder.join("bfx-case.wasm");
                 (vec![on_case(&["transpile", "--to", "wasm"], Some(&module))], engine::command(&module))
             }
-            Route::ThroughBrainfuck => {
+            Route::ThroughBrainfuck(level) => {
                 let mut settings = Settings { lang: None, ..case.settings.clone() };
                 // Ezfuck may be spread over more cells than it had.
                 settings.tape.take_if(|_| case.language == Language::Ezfuck);
@@ -239,7 +251,8 @@ impl Runner {
                 {
                     settings.eof.get_or_insert_with(|| "zero".to_owned());
                 }
-                (vec![to_brainfuck()], self.bfx(&["run"], &settings, &brainfuck, None))
+                let level = (*level != OptLevel::O3).then(|| format!("-O{}", name_of(*level)));
+                (vec![to_brainfuck(level)], self.bfx(&["run"], &settings, &brainfuck, None))
             }
             Route::External(template) | Route::ExternalBuilt(template, _) => {
                 let needs_brainfuck = case.language != Language::Brainfuck && template.mentions("{file}");
@@ -253,7 +266,7 @@ impl Runner {
                     ("{eof}", OsStr::new(case.settings.eof.as_deref().unwrap_or("keep"))),
                 ];
                 let command = template.fill(&values);
-                let preparation = needs_brainfuck.then(to_brainfuck).into_iter();
+                let preparation = needs_brainfuck.then(|| to_brainfuck(None)).into_iter();
                 match route {
                     Route::ExternalBuilt(_, run) => (
                         preparation.chain([command]).collect(),

@@ -226,7 +226,7 @@ fn judge(case: &Case, route: &Route, expected: &[u8], finished: &Finished) -> Op
             ("the output differs".to_owned(), diff::between(expected, &finished.output))
         }
         // Emitted Brainfuck has lines of its own.
-        End::Exited(FAULTED) if *route == Route::ThroughBrainfuck => return None,
+        End::Exited(FAULTED) if matches!(route, Route::ThroughBrainfuck(_)) => return None,
         End::Exited(_) => {
             let line = case.settings.line.filter(|line| !error_lines(&finished.errors).contains(line))?;
             (format!("no error points at line {line}"), diff::excerpt(&finished.errors))

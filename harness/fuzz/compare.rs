@@ -3,11 +3,11 @@
 use std::io::{self, Write};
 
 use bfx::{Backend, Fault, Format, Language, OptLevel, Options, Overflow, Program, RunOptions, Source};
-use clap::ValueEnum;
 
 use super::Sample;
 use crate::case::name_of;
 use crate::report::diff;
+use crate::route::is_shortened;
 
 /// More than the reference can write in its steps, so that only endless output fills it.
 pub const OUTPUT_BYTES: usize = 1 << 20;
@@ -24,6 +24,8 @@ pub struct Behaviour {
     pub cause: Option<String>,
     pub place: Option<String>,
     pub dumps: Option<String>,
+    /// The program uses a value that plain Brainfuck would take ages to count down.
+    pub has_huge_value: bool,
 }
 
 impl Behaviour {
@@ -31,7 +33,8 @@ impl Behaviour {
     pub fn new(output: Vec<u8>, fault: Option<Fault>, errors: &str) -> Self {
         let (dumps, complaint) = errors.split_once("error: ").unwrap_or((errors, ""));
         let mut lines = complaint.lines().map(str::to_owned);
-        Self { output, fault, cause: lines.next(), place: lines.next(), dumps: Some(dumps.to_owned()) }
+        let (cause, place, dumps) = (lines.next(), lines.next(), Some(dumps.to_owned()));
+        Self { output, fault, cause, place, dumps, ..Self::default() }
     }
 }
 
@@ -126,7 +129,7 @@ fn compare(
     number: u64,
     expected: &mut Option<Behaviour>,
 ) -> Result<Vec<Program>, String> {
-    let levels = OptLevel::value_variants();
+    let levels = [OptLevel::O0, OptLevel::O1, OptLevel::O2, OptLevel::O3];
     let programs = levels.iter().map(|&level| compile(&sample.text, sample.language, &sample.options, level));
     let programs: Vec<_> = programs.collect::<Result<_, _>>()?;
     let is_generated = matches!(sample.language, Language::Fbf | Language::Bfasm);
@@ -176,6 +179,16 @@ fn compare(
         && !(sample.language == Language::Ezfuck && expected.fault.is_some())
     {
         same("the emitted Brainfuck", expected, &through_brainfuck(sample, oracle)?)?;
+        // The reference has finished other code, which need not have counted the same operands down.
+        if is_shortened(sample.language) && !sample.evaluated.as_ref().is_some_and(|it| it.has_huge_value) {
+            let mut options = sample.options.clone();
+            // The full search takes most of a second.
+            if number % 1024 != 1023 {
+                options.shrink_thresholds.get_or_insert(number as u16 % 64);
+            }
+            let shortest = compile(&sample.text, sample.language, &options, OptLevel::Os)?;
+            same("the Brainfuck of -Os", expected, &through_brainfuck(sample, &shortest)?)?;
+        }
     }
     if number.is_multiple_of(16)
         && [Format::Ir, Format::Lir]

@@ -1,6 +1,7 @@
 //! FBF and BFASM programs as trees, and their meaning by direct evaluation. Nothing here is shared
 //! with bfx, so a fault in its lowering cannot hide behind the same fault in the oracle.
 
+use std::cell::Cell;
 use std::collections::HashMap;
 
 use bfx::Options;
@@ -29,6 +30,7 @@ pub enum Operator {
     Order,
 }
 
+#[derive(Clone)]
 pub enum Statement {
     Copy(Value, Variable),
     Increase(Variable, u64),
@@ -74,13 +76,14 @@ struct State {
     sizes: HashMap<Table, u64>,
     output: Vec<u8>,
     steps: u32,
+    largest: Cell<u64>,
 }
 
 impl Evaluator<'_> {
-    /// The output; `None` if the program runs long, or does what its language leaves undefined.
-    pub fn output(mut self, program: &[Statement]) -> Option<Vec<u8>> {
+    /// The output, and the largest value that was used; `None` if the program runs long, or does what its language leaves undefined.
+    pub fn output(mut self, program: &[Statement]) -> Option<(Vec<u8>, u64)> {
         let mut state = State::default();
-        self.run(program, &mut state).map(|()| state.output)
+        self.run(program, &mut state).map(|()| (state.output, state.largest.get()))
     }
 
     fn wrap(&self, value: u64) -> u64 {
@@ -88,10 +91,12 @@ impl Evaluator<'_> {
     }
 
     fn get(&self, value: Value, state: &State) -> u64 {
-        match value {
+        let number = match value {
             Value::Variable(variable) => state.variables.get(&variable).copied().unwrap_or(0),
             Value::Literal(literal) => self.wrap(literal),
-        }
+        };
+        state.largest.set(state.largest.get().max(number));
+        number
     }
 
     fn arithmetic(&self, operator: Operator, left: u64, right: u64) -> Option<u64> {
@@ -111,6 +116,7 @@ impl Evaluator<'_> {
             state.steps = Some(state.steps + 1).filter(|&steps| steps < STEPS)?;
             for (variable, value) in self.results(statement, state)? {
                 state.variables.insert(variable, self.wrap(value));
+                state.largest.set(state.largest.get().max(self.wrap(value)));
             }
         }
         Some(())

@@ -15,7 +15,7 @@ pub fn generate(
     input: &[u8],
 ) -> (String, Option<Behaviour>) {
     let is_fbf = language == Language::Fbf;
-    let (shape, program, output) = loop {
+    let (shape, program, (output, largest)) = loop {
         let shape = Shape::new(random);
         let program = statements::program(random, is_fbf, &shape);
         let evaluator =
@@ -34,7 +34,7 @@ pub fn generate(
     // Now and then the variables come after more than the code generator tracks.
     let padding: String =
         (0..if random.u8(..20) == 0 { 125 } else { 0 }).map(|number| format!(" unused{number}")).collect();
-    let mut evaluated = Some(Behaviour { output, ..Behaviour::default() });
+    let mut evaluated = Some(Behaviour { output, has_huge_value: largest > 1 << 20, ..Behaviour::default() });
     let text = if is_fbf {
         let (mut blocks, bytes) = (Vec::new(), options.cell_bits == CellBits::B8 && random.bool());
         let mut body = fbf(&program, &names, &mut blocks);

@@ -80,7 +80,23 @@ impl Generator<'_> {
     }
 
     fn sequence(&mut self, depth: usize) -> Vec<Statement> {
-        (0..self.random.u8(1..if depth == 0 { 10 } else { 4 })).flat_map(|_| self.statements(depth)).collect()
+        let mut sequence = Vec::new();
+        for _ in 0..self.random.u8(1..if depth == 0 { 10 } else { 4 }) {
+            sequence.extend(self.statements(depth));
+        }
+        if depth > 1 || self.random.u8(..6) > 0 {
+            return sequence;
+        }
+        // Repeats, in a row or with other statements between them, are what `-Os` shares.
+        let phrases = [sequence, self.sequence(depth + 2)];
+        let mut repeats = Vec::new();
+        for _ in 0..self.random.u8(2..6) {
+            repeats.extend(phrases[usize::from(self.random.u8(..3) == 0)].iter().cloned());
+            if self.random.bool() {
+                repeats.extend(self.statements(depth + 2));
+            }
+        }
+        repeats
     }
 
     fn statements(&mut self, depth: usize) -> Vec<Statement> {
@@ -115,15 +131,37 @@ impl Generator<'_> {
             17 => Statement::ToDigits(self.value(), digits),
             18 => Statement::FromDigits([(); 3].map(|()| self.value()), variable),
             19 if self.shape.has_inline_code && self.random.bool() => Statement::MessageAt(variable, "Hi!"),
-            19 => Statement::Message(pick(self.random, &["a", "Hi, you!", "~ 0é", " zz"])),
+            19 => Statement::Message(pick(
+                self.random,
+                &["a", "Hi, you!", "~ 0é", " zz", "One more line of text."],
+            )),
             20 if depth < 3 => Statement::Block(self.sequence(depth + 1)),
             _ => return self.table_access(),
         }]
     }
 
     fn counted_loop(&mut self, depth: usize) -> Vec<Statement> {
-        let (counter, passes) = (self.shape.general + depth, self.random.u64(..4));
+        let (counter, passes) = (self.shape.general + depth, pick(self.random, &[0, 1, 2, 2, 3, 3, 3, 11]));
         let mut body = self.sequence(depth + 1);
+        // The counter's range is known, so this may need no division.
+        if self.is_fbf && self.random.u8(..3) == 0 {
+            let (operator, divisor) =
+                (pick(self.random, &[Operator::Divide, Operator::Modulo]), self.random.u64(1..=passes + 2));
+            let result = self.variable();
+            body.insert(
+                0,
+                Statement::Arithmetic(operator, Value::Variable(counter), Value::Literal(divisor), result),
+            );
+            body.insert(
+                1,
+                Statement::If(
+                    result,
+                    Value::Literal(self.random.u64(..3)),
+                    self.random.bool(),
+                    self.sequence(3),
+                ),
+            );
+        }
         if self.is_fbf && self.shape.has_inline_code && self.random.bool() {
             return vec![
                 Statement::Copy(Value::Literal(passes), counter),
