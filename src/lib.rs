@@ -1,4 +1,4 @@
-//! One toolchain for Brainfuck, Brainfuck Substitutor, Ezfuck, FBF and BFASM.
+//! One toolchain for Brainfuck, Brainfuck Substitutor, Ezfuck, FBF, BFASM and Ook!.
 //!
 //! [`compile`] turns a [`Source`] into a [`Program`], which can be [run](Program::run) on any
 //! [`Backend`] or [emitted](Program::emit) as Brainfuck, C or LLVM IR, or as [WebAssembly](Program::wasm).

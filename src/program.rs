@@ -59,7 +59,10 @@ pub(crate) fn diagnose(
     if let Some(routine) = &program.routine {
         codegen::endless_loops(routine, &program.source, &mut report);
     }
-    bf::lint::run(&program.code, program.machine, language == Language::Ezfuck, &program.source, &mut report);
+    let may_run = bf::lint::endless_loop(&program.code, program.machine, &program.source, &mut report);
+    if language.front_end().respelled.is_none() {
+        bf::lint::prose(&program.code, &may_run, language == Language::Ezfuck, &program.source, &mut report);
+    }
     report.locate(&program.source)
 }
 

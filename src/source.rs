@@ -3,16 +3,20 @@
 //! A byte that is not UTF-8 becomes a character of the last private-use block, so that the
 //! grammars see valid text and FBF's `MSG` can still print the byte as it stood.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 const ESCAPE_BASE: u32 = 0x10_FF00;
 const STRETCH: usize = 256;
+
+/// Other words for `> < + - . , [ ]`.
+pub(crate) type Spellings = Arc<[String; 8]>;
 
 /// A program's text and the name that diagnostics call it by.
 #[derive(Clone, Debug)]
 pub struct Source {
     name: String,
     text: String,
+    pub(crate) spellings: Option<Spellings>,
     line_starts: OnceLock<Vec<u32>>,
     /// The characters before each multiple of [`STRETCH`] bytes, so that a column on a huge line is quick to find.
     character_counts: OnceLock<Vec<u32>>,
@@ -39,7 +43,12 @@ impl Source {
     /// Decodes UTF-8, or UTF-16 with a byte-order mark, with any kind of line end.
     pub fn new(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
         let (line_starts, character_counts) = Default::default();
-        Self { name: name.into(), text: decode(bytes.into()), line_starts, character_counts }
+        Self { name: name.into(), text: decode(bytes.into()), spellings: None, line_starts, character_counts }
+    }
+
+    /// Another text of the same name, and in the same words.
+    pub(crate) fn with_text(&self, text: String) -> Self {
+        Self { spellings: self.spellings.clone(), ..Self::new(&self.name, text) }
     }
 
     /// The name given to [`Source::new`], or the path given to [`Source::read`].

@@ -21,7 +21,7 @@ impl Analysis {
             copied = edit.span.end as usize;
         }
         new += &old[copied..];
-        Self::new(Source::new(self.source.name(), new), self.language)
+        Self::new(self.source.with_text(new), self.language)
     }
 
     pub(super) fn meaning(&self) -> Result<Meaning, Error> {

@@ -34,7 +34,14 @@ impl Analysis {
             // Among statements, these are inline Brainfuck.
             Class::Arithmetic | Class::Move | Class::Bracket | Class::Transfer => {
                 let language = if front_end.has_statements { Language::Brainfuck } else { self.language };
-                (language.front_end().forms, &text[..1])
+                match front_end.respelled {
+                    Some(_) => {
+                        let command = self.language.respelled_command(&self.source, token.span.start)?;
+                        let form = front_end.forms.iter().find(|form| form.pattern == command)?;
+                        return Some((command.to_owned(), form.meaning.to_owned()));
+                    }
+                    None => (language.front_end().forms, &text[..1]),
+                }
             }
             _ => return None,
         };

@@ -2,7 +2,7 @@
 
 use super::lexer::run_of;
 use super::{Code, Command, Op, Origin, Token};
-use crate::diagnostic::{Problem, Report};
+use crate::diagnostic::{Problem, Report, quoted};
 use crate::limits;
 use crate::source::{Source, Span};
 
@@ -22,6 +22,8 @@ pub struct Builder {
     pub code: Code,
     /// Given to the commands pushed next.
     pub origin: Origin,
+    /// How the source spells `[` and `]`, if not so.
+    pub brackets: Option<[String; 2]>,
     open: Vec<u32>,
     count: u64,
     mistakes: Vec<(Mistake, Origin)>,
@@ -158,10 +160,17 @@ impl Builder {
         let mut notes: Vec<_> = self.code.frames.notes(origin.frame, source).collect();
         let written = Span::point(origin.offset);
         let span = notes.pop().map_or(written, |(span, _)| span);
+        let [open, close] =
+            self.brackets.as_ref().map_or(["[", "]"], |[open, close]| [open, close]).map(quoted);
         let problem = match mistake {
-            Mistake::StrayClose => Problem::error(span, "unmatched `]`", "remove it, or add a `[` before it"),
+            Mistake::StrayClose => Problem::error(
+                span,
+                format!("unmatched {close}"),
+                format!("remove it, or add a {open} before it"),
+            ),
             Mistake::Unclosed => {
-                Problem::error(span, "unmatched `[`", "add a `]` to close the loop").unfinished()
+                Problem::error(span, format!("unmatched {open}"), format!("add a {close} to close the loop"))
+                    .unfinished()
             }
             Mistake::TooDeep => Problem::nested_too_deeply(span),
             Mistake::TooLong => Problem::too_many_commands(span),

@@ -1,4 +1,4 @@
-//! Plain BF in, Brainfuck text or a memory map out.
+//! Plain BF in, Brainfuck text, Ook! or a memory map out.
 
 use std::fmt::Write;
 
@@ -52,6 +52,25 @@ pub fn compact(commands: &[Command], width: Option<usize>, source: &Source) -> S
         text.insert(0, '\n');
     }
     text + "\n"
+}
+
+/// The marks of Ook!'s two words for each of `> < + - . , [ ]`.
+pub const OOK_PAIRS: [&str; 8] = [".?", "?.", "..", "!!", "!.", ".!", "!?", "?!"];
+
+/// Eight commands to a line.
+pub fn ook(commands: &[Command], source: &Source) -> String {
+    let mut brainfuck = compact(commands, None, source);
+    brainfuck.retain(is_command);
+    let mut text = String::with_capacity(10 * brainfuck.len());
+    for line in brainfuck.as_bytes().chunks(8) {
+        let indexes = line.iter().filter_map(|&command| "><+-.,[]".find(char::from(command)));
+        for mark in indexes.flat_map(|index| OOK_PAIRS[index].chars()) {
+            text.extend(["Ook", mark.encode_utf8(&mut [0; 4]), " "]);
+        }
+        text.pop();
+        text.push('\n');
+    }
+    text
 }
 
 /// Each source line, stripped of command characters, above the commands that came from it, if any did.

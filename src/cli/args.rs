@@ -13,7 +13,7 @@ use crate::native::toolchain::Artifact;
 use crate::opt::PASSES;
 use crate::{Backend, CellBits, Eof, Format, Hex, Language, OptLevel, Options, Overflow};
 
-/// One toolchain for Brainfuck, Brainfuck Substitutor, Ezfuck, FBF and BFASM
+/// One toolchain for Brainfuck, Brainfuck Substitutor, Ezfuck, FBF, BFASM and Ook!
 #[derive(Parser)]
 #[command(
     name = "bfx",
@@ -40,7 +40,7 @@ pub enum Command {
         after_help = "Examples:\n  bfx run hello.b\n  bfx run --cell-bits 16 pi.b < digits\n  bfx run --stats -e '++[>+++<-]>.'"
     )]
     Run(Run),
-    /// Turn a program into Brainfuck, C, LLVM IR, WebAssembly or the optimizer's IR
+    /// Turn a program into Brainfuck, Ook!, C, LLVM IR, WebAssembly or the optimizer's IR
     #[command(
         after_help = "Examples:\n  bfx transpile --to c prog.fbf -o prog.c\n  bfx transpile --to bf --annotate prog.bfasm"
     )]
@@ -132,11 +132,20 @@ pub struct Input {
 }
 
 #[derive(Args)]
-#[command(next_help_heading = "Language and machine")]
-pub struct Settings {
-    /// The language [default: by the file's extension, else bf]
+pub struct Dialect {
+    /// The language [default: by the file's `#!` line or extension, else bf]
     #[arg(long)]
     pub lang: Option<Language>,
+    /// Brainfuck in other words: a file with a line for each of > < + - . , [ ]
+    #[arg(long, value_name = "FILE", conflicts_with = "lang")]
+    pub words: Option<PathBuf>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Language and machine")]
+pub struct Settings {
+    #[command(flatten)]
+    pub dialect: Dialect,
     /// The width of a cell
     #[arg(long, value_name = "BITS", default_value = "8")]
     cell_bits: CellBits,
@@ -265,7 +274,15 @@ pub enum Target {
 impl ValueEnum for Target {
     fn value_variants<'a>() -> &'a [Self] {
         use Format::*;
-        &[Self::Text(Brainfuck), Self::Text(C), Self::Text(Llvm), Self::Wasm, Self::Text(Ir), Self::Text(Lir)]
+        &[
+            Self::Text(Brainfuck),
+            Self::Text(Ook),
+            Self::Text(C),
+            Self::Text(Llvm),
+            Self::Wasm,
+            Self::Text(Ir),
+            Self::Text(Lir),
+        ]
     }
 
     fn to_possible_value(&self) -> Option<PossibleValue> {
@@ -364,9 +381,8 @@ pub struct Fmt {
     /// Change nothing; name the files that would change, and then exit with 1
     #[arg(long)]
     pub check: bool,
-    /// The language [default: by the file's extension, else bf]
-    #[arg(long)]
-    pub lang: Option<Language>,
+    #[command(flatten)]
+    pub dialect: Dialect,
 }
 
 #[derive(Args)]

@@ -8,14 +8,15 @@ use crate::tools::terminal;
 use crate::{Diagnostic, Error, Severity};
 
 pub fn run(args: &Check) -> Outcome {
+    args.settings.dialect.resolve()?;
     let from_files = args
         .files
         .iter()
-        .map(|path| (path.display().to_string(), files::from_path(path, args.settings.lang)));
+        .map(|path| (path.display().to_string(), files::from_path(path, &args.settings.dialect)));
     let from_argument = args
         .code
         .iter()
-        .map(|code| ("<code>".to_owned(), Ok(files::from_argument(code, args.settings.lang))));
+        .map(|code| ("<code>".to_owned(), files::from_argument(code, &args.settings.dialect)));
     let (mut entries, mut failed) = (Vec::new(), false);
     for (name, loaded) in from_files.chain(from_argument) {
         let error = match loaded {

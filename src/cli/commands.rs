@@ -94,7 +94,8 @@ pub fn build(args: &args::Build) -> Outcome {
 }
 
 pub fn repl(args: &args::Repl) -> Outcome {
-    Ok(tools::repl::run(args.settings.lang.unwrap_or(Language::Brainfuck), &args.settings.options())?)
+    let (language, spellings) = args.settings.dialect.resolve()?;
+    Ok(tools::repl::run(language.unwrap_or(Language::Brainfuck), spellings, &args.settings.options())?)
 }
 
 fn open(path: &Path) -> Result<Box<dyn Read>, Error> {

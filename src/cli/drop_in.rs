@@ -15,7 +15,7 @@ pub fn bfs(args: &args::Bfs) -> Outcome {
 }
 
 pub fn ezfuck(path: Option<&Path>) -> Outcome {
-    let Some(path) = path else { return Ok(tools::repl::run(Language::Ezfuck, &Options::default())?) };
+    let Some(path) = path else { return Ok(tools::repl::run(Language::Ezfuck, None, &Options::default())?) };
     let program = files::compile(Source::read(path)?, Language::Ezfuck, &Options::default())?;
     if program.spelled_out()?.commands.iter().any(|command| command.op == Op::Breakpoint) {
         tools::stepper::run(&program).map_err(|halt| Failure::of_run(halt, &program.source))?;
@@ -26,7 +26,8 @@ pub fn ezfuck(path: Option<&Path>) -> Outcome {
 }
 
 pub fn fbf() -> Outcome {
-    let (source, language) = files::standard_input(Some(Language::Fbf))?.decode();
+    let (source, language) =
+        files::standard_input(&args::Dialect { lang: Some(Language::Fbf), words: None })?.decode();
     let program = files::compile(source, language, &Options::default())?;
     terminal::print(program.emit(Format::Brainfuck)?)?;
     terminal::note(&text::memory_map(program.spelled_out()?));

@@ -4,61 +4,78 @@ use std::ffi::OsStr;
 use std::path::Path;
 
 use super::Failure;
-use super::args::Input;
+use super::args::{Dialect, Input};
 use crate::driver::reading;
-use crate::lang::FRONT_ENDS;
+use crate::lang::{self, FRONT_ENDS};
+use crate::source::Spellings;
 use crate::tools::terminal;
 use crate::{Error, Language, Options, Program, Source};
 
 const STANDARD_INPUT: &str = "<stdin>";
+/// Enough of a file to tell its language by, in any encoding.
+const DETECTED_BYTES: usize = 1 << 14;
 
 /// A program as it was read.
+#[derive(Clone)]
 pub struct ProgramFile {
     pub name: String,
     pub bytes: Vec<u8>,
     pub language: Language,
+    spellings: Option<Spellings>,
 }
 
 impl ProgramFile {
+    /// Unless `dialect` gives the language, the file's path and its text do.
+    fn new(name: String, path: &Path, bytes: Vec<u8>, dialect: &Dialect) -> Result<Self, Failure> {
+        let (given, spellings) = dialect.resolve()?;
+        let start = || Source::new("", &bytes[..bytes.len().min(DETECTED_BYTES)]);
+        let language =
+            given.or_else(|| Language::detect(path, &start())).ok_or_else(|| unknown_language(path))?;
+        Ok(Self { name, bytes, language, spellings })
+    }
+
     pub fn decode(self) -> (Source, Language) {
-        (Source::new(self.name, self.bytes), self.language)
+        let mut source = Source::new(self.name, self.bytes);
+        source.spellings = self.spellings;
+        (source, self.language)
     }
 }
 
-/// It is in the language given, or else in Brainfuck.
-pub fn standard_input(language: Option<Language>) -> Result<ProgramFile, Error> {
+impl Dialect {
+    pub(super) fn resolve(&self) -> Result<(Option<Language>, Option<Spellings>), Error> {
+        let Some(path) = &self.words else { return Ok((self.lang, None)) };
+        Ok((Some(Language::Words), Some(lang::parse_words(&Source::read(path)?)?)))
+    }
+}
+
+fn unknown_language(path: &Path) -> Failure {
+    let known: Vec<_> = FRONT_ENDS.iter().flat_map(|end| end.extensions).copied().collect();
+    let trouble = match path.extension() {
+        Some(extension) if extension.eq_ignore_ascii_case("txt") => "is not plainly Brainfuck or Ook!",
+        _ => "has an unknown extension",
+    };
+    Failure::Usage(format!(
+        "{} {trouble}; pass `--lang`, or use one of .{}",
+        path.display(),
+        known.join(" .")
+    ))
+}
+
+pub fn standard_input(dialect: &Dialect) -> Result<ProgramFile, Failure> {
     let bytes = reading::read_within_limit(terminal::input()?, 0)
         .map_err(Error::io(format!("read {STANDARD_INPUT}")))?;
-    Ok(ProgramFile {
-        name: STANDARD_INPUT.to_owned(),
-        bytes,
-        language: language.unwrap_or(Language::Brainfuck),
-    })
+    ProgramFile::new(STANDARD_INPUT.to_owned(), Path::new(""), bytes, dialect)
 }
 
-pub fn from_argument(code: &OsStr, language: Option<Language>) -> ProgramFile {
-    let language = language.unwrap_or(Language::Brainfuck);
-    ProgramFile { name: "<code>".to_owned(), bytes: code.as_encoded_bytes().to_vec(), language }
+pub fn from_argument(code: &OsStr, dialect: &Dialect) -> Result<ProgramFile, Failure> {
+    ProgramFile::new("<code>".to_owned(), Path::new(""), code.as_encoded_bytes().to_vec(), dialect)
 }
 
-pub fn from_path(path: &Path, language: Option<Language>) -> Result<ProgramFile, Failure> {
+pub fn from_path(path: &Path, dialect: &Dialect) -> Result<ProgramFile, Failure> {
     if path == Path::new("-") {
-        return Ok(standard_input(language)?);
+        return standard_input(dialect);
     }
-    let bytes = reading::bytes_of_file(path)?;
-    let unknown = || {
-        let known: Vec<_> = FRONT_ENDS.iter().flat_map(|end| end.extensions).copied().collect();
-        Failure::Usage(format!(
-            "{} has an unknown extension; pass `--lang`, or use one of .{}",
-            path.display(),
-            known.join(" .")
-        ))
-    };
-    Ok(ProgramFile {
-        name: path.display().to_string(),
-        bytes,
-        language: language.or(Language::assumed_for(path)).ok_or_else(unknown)?,
-    })
+    ProgramFile::new(path.display().to_string(), path, reading::bytes_of_file(path)?, dialect)
 }
 
 /// Compiles, and shows any warnings.
@@ -69,8 +86,8 @@ pub fn compile(source: Source, language: Language, options: &Options) -> Result<
 impl Input {
     pub(super) fn read(&self) -> Result<ProgramFile, Failure> {
         match &self.file {
-            Some(path) => from_path(path, self.settings.lang),
-            None => Ok(from_argument(self.code.as_deref().unwrap_or_default(), self.settings.lang)),
+            Some(path) => from_path(path, &self.settings.dialect),
+            None => from_argument(self.code.as_deref().unwrap_or_default(), &self.settings.dialect),
         }
     }
 

@@ -4,9 +4,9 @@ use std::path::Path;
 
 use super::args::Fmt;
 use super::{Failure, Outcome, files, output};
+use crate::Error;
 use crate::analysis::{Analysis, apply_to_saved};
 use crate::tools::terminal;
-use crate::{Error, Source};
 
 /// A file that fails does not hold up the others.
 pub fn run(args: &Fmt) -> Outcome {
@@ -30,8 +30,9 @@ pub fn run(args: &Fmt) -> Outcome {
 }
 
 fn format(path: &Path, args: &Fmt) -> Outcome {
-    let file = files::from_path(path, args.lang)?;
-    let analysis = Analysis::new(Source::new(&file.name, file.bytes.clone()), file.language);
+    let file = files::from_path(path, &args.dialect)?;
+    let (source, language) = file.clone().decode();
+    let analysis = Analysis::new(source, language);
     let formatted = analysis.format().map(|edits| apply_to_saved(&edits, &analysis.source, &file.bytes));
     if path == Path::new("-") && !args.check {
         // An editor puts the output in place of its text, so text with errors comes back as it was.

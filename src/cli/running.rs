@@ -9,7 +9,7 @@ use crate::os;
 use crate::runtime::contract::WRITING;
 use crate::runtime::{Dump, Streams};
 use crate::tools::terminal;
-use crate::{Backend, Error, Language, Options, Program, RunOptions, Source, Stats};
+use crate::{Backend, Error, Language, Options, Program, RunOptions, Stats};
 
 pub fn run(args: &args::Run) -> Outcome {
     let options = options_of(args)?;
@@ -59,7 +59,7 @@ fn options_of(args: &args::Run) -> Result<RunOptions, Failure> {
 fn compile(args: &args::Run) -> Result<(Program, Option<Vec<u8>>), Failure> {
     let (mut file, mut input) = (args.input.read()?, None);
     if args.dump && matches!(file.language, Language::Fbf | Language::Bfasm) {
-        return Err(Failure::Usage("`--dump` is for Brainfuck, Brainfuck Substitutor and Ezfuck".to_owned()));
+        return Err(Failure::Usage("`--dump` is not for FBF or BFASM; `--show-tape` is".to_owned()));
     }
     if args.bang {
         if file.language != Language::Brainfuck {
@@ -68,7 +68,8 @@ fn compile(args: &args::Run) -> Result<(Program, Option<Vec<u8>>), Failure> {
         (file.bytes, input) = bang::split(file.bytes);
     }
     let options = Options { dumps: args.dump, ..args.input.settings.options() };
-    Ok((files::compile(Source::new(file.name, file.bytes), file.language, &options)?, input))
+    let (source, language) = file.decode();
+    Ok((files::compile(source, language, &options)?, input))
 }
 
 /// `given_input` stands in for standard input.

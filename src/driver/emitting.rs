@@ -26,6 +26,8 @@ pub enum Format {
     Ir,
     /// The low-level IR that the JIT is given, for reading; its syntax may change.
     Lir,
+    /// Ook!, in its long form.
+    Ook,
 }
 
 /// What C or LLVM output is to be, beyond a plain program.
@@ -51,6 +53,7 @@ impl Program {
     pub(crate) fn emit_in_style(&self, format: Format, style: Style) -> Result<String, Error> {
         match format {
             Format::Brainfuck => self.brainfuck(),
+            Format::Ook => Ok(crate::bf::text::ook(&self.plain()?.commands, &self.source)),
             Format::C => Ok(backend::c::source(style.executable(&self.member(style.has_debug_info)?))),
             #[cfg(feature = "llvm")]
             Format::Llvm => {

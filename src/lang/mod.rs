@@ -4,9 +4,13 @@
 mod bfasm;
 mod bfs;
 mod brainfuck;
+mod detect;
 mod ezfuck;
 mod fbf;
+mod ook;
 pub(crate) mod outline;
+mod respelled;
+mod words;
 
 use std::path::Path;
 
@@ -22,6 +26,7 @@ use crate::options::Eof;
 use crate::source::{Source, Span};
 pub(crate) use brainfuck::bang;
 use outline::{Form, Imbalance, Outline, Wanted};
+pub(crate) use words::parse as parse_words;
 
 /// A source language.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -40,6 +45,11 @@ pub enum Language {
     Fbf,
     /// BFASM.
     Bfasm,
+    /// Ook!, long or short.
+    Ook,
+    /// Brainfuck with other words for its commands, which [`Source::with_words`] gives.
+    #[value(skip)]
+    Words,
 }
 
 /// What a front end is asked to expand.
@@ -74,6 +84,8 @@ pub(crate) struct FrontEnd {
     pub outline: fn(&Source) -> Outline,
     /// What may follow this start of a line.
     pub wanted_after: fn(&str) -> Wanted,
+    /// For Brainfuck in another spelling, its commands from an offset on.
+    pub respelled: Option<fn(&Source, usize) -> respelled::Commands>,
 }
 
 const BRAINFUCK: FrontEnd = FrontEnd {
@@ -88,6 +100,7 @@ const BRAINFUCK: FrontEnd = FrontEnd {
     forms: &brainfuck::FORMS,
     outline: brainfuck::outline,
     wanted_after: |_| Wanted::default(),
+    respelled: None,
 };
 
 const BFS: FrontEnd = FrontEnd {
@@ -101,7 +114,7 @@ const BFS: FrontEnd = FrontEnd {
     ..BRAINFUCK
 };
 
-pub(crate) static FRONT_ENDS: [FrontEnd; 6] = [
+pub(crate) static FRONT_ENDS: [FrontEnd; 8] = [
     BRAINFUCK,
     BFS,
     FrontEnd {
@@ -145,6 +158,23 @@ pub(crate) static FRONT_ENDS: [FrontEnd; 6] = [
         wanted_after: bfasm::outline::wanted_after,
         ..BRAINFUCK
     },
+    FrontEnd {
+        language: Language::Ook,
+        title: "Ook!",
+        extensions: &["ook"],
+        expand: ook::expand,
+        outline: ook::outline,
+        respelled: Some(ook::commands),
+        ..BRAINFUCK
+    },
+    FrontEnd {
+        language: Language::Words,
+        extensions: &[],
+        expand: words::expand,
+        outline: words::outline,
+        respelled: Some(words::commands),
+        ..BRAINFUCK
+    },
 ];
 
 impl Language {
@@ -154,9 +184,11 @@ impl Language {
         FRONT_ENDS.iter().find(|end| end.extensions.contains(&extension.as_str())).map(|end| end.language)
     }
 
-    /// As [`Self::from_path`], but that a file without an extension is Brainfuck.
-    pub(crate) fn assumed_for(path: &Path) -> Option<Self> {
-        if path.extension().is_none() { Some(Self::Brainfuck) } else { Self::from_path(path) }
+    /// In a respelling of Brainfuck, the command that the word at `offset` is part of, as Brainfuck spells it.
+    pub(crate) fn respelled_command(self, source: &Source, offset: u32) -> Option<&'static str> {
+        let mut commands = self.front_end().respelled?(source, source.start()).flatten();
+        let index = commands.find(|command| offset < command.pieces[1].end)?.index?;
+        Some(&respelled::COMMANDS[index..=index])
     }
 
     pub(crate) fn front_end(self) -> &'static FrontEnd {
@@ -255,14 +287,20 @@ fn one_by_one<P: Parser<R>, R: pest::RuleType>(
     })
 }
 
-/// `text[from..]` in pieces with their offsets, so that pest's token queue stays small. No piece
-/// ends inside a number.
-fn pieces(text: &str, from: usize) -> impl Iterator<Item = (usize, &str)> {
+/// `text[from..]` in pieces with their offsets, so that pest's token queue stays small. `can_end` is
+/// asked of the bytes on each side of a cut.
+fn pieces(
+    text: &str,
+    from: usize,
+    can_end: impl Fn(&u8, &u8) -> bool,
+) -> impl Iterator<Item = (usize, &str)> {
     let mut start = from;
     std::iter::from_fn(move || {
         let rest = text.get(start..).filter(|rest| !rest.is_empty())?;
-        let can_end = |&at: &usize| rest.is_char_boundary(at) && !rest.as_bytes()[at].is_ascii_digit();
-        let length = (1 << 16..rest.len()).find(can_end).unwrap_or(rest.len());
+        let is_cut = |&at: &usize| {
+            rest.is_char_boundary(at) && can_end(&rest.as_bytes()[at - 1], &rest.as_bytes()[at])
+        };
+        let length = (1 << 16..rest.len()).find(is_cut).unwrap_or(rest.len());
         start += length;
         Some((start - length, &rest[..length]))
     })

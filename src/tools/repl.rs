@@ -10,6 +10,7 @@ use crate::diagnostic::Report;
 use crate::error::Halt;
 use crate::runtime::Io;
 use crate::session::Visited;
+use crate::source::Spellings;
 use crate::{Error, Language, Options, Program, Source};
 
 /// Steps that an interrupted statement is given to finish, so that it does not leave a variable half moved.
@@ -17,6 +18,8 @@ const GRACE_STEPS: u32 = 20_000_000;
 
 struct Repl<'a> {
     language: Language,
+    /// Empty, but it has the name and the words of the program.
+    blank: Source,
     options: &'a Options,
     /// The entries accepted so far.
     history: String,
@@ -26,16 +29,27 @@ struct Repl<'a> {
     interrupt: Interrupt,
 }
 
-pub fn run(language: Language, options: &Options) -> Result<(), Error> {
+pub fn run(language: Language, spellings: Option<Spellings>, options: &Options) -> Result<(), Error> {
+    let mut blank = Source::new("<repl>", "\n\n");
+    blank.spellings = spellings;
     // Options that the language rejects are reported once, not at every entry.
-    let empty = crate::compile(Source::new("<repl>", "\n\n"), language, options)?;
+    let empty = crate::compile(blank.clone(), language, options)?;
     let mut memory = empty.reference_memory()?;
     let processor = Processor::new(empty.machine, &mut memory);
     let (history, visited, symbols) = Default::default();
-    let mut repl =
-        Repl { language, options, history, processor, visited, symbols, interrupt: Interrupt::catch()? };
+    let mut repl = Repl {
+        language,
+        blank,
+        options,
+        history,
+        processor,
+        visited,
+        symbols,
+        interrupt: Interrupt::catch()?,
+    };
     let name = match language {
-        Language::Brainfuck => "BF",
+        Language::Brainfuck | Language::Words => "BF",
+        Language::Ook => "OOK",
         Language::Bfs | Language::BfsVerbose => "BFS",
         Language::Ezfuck => "EZ",
         Language::Fbf => "FBF",
@@ -69,7 +83,7 @@ impl Repl<'_> {
     fn compile(&self, text: &str, report: &mut Report) -> Result<(Program, Code), Error> {
         // Succinct BFS needs a second line.
         let padding = if self.language == Language::Bfs { "\n" } else { "" };
-        let source = Source::new("<repl>", format!("{}{text}{padding}", self.history));
+        let source = self.blank.with_text(format!("{}{text}{padding}", self.history));
         let program = Program::new(source, self.language, self.options, self.history.len(), report)?;
         program.faithful().map(|code| (program, code))
     }

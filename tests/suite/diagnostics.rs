@@ -15,7 +15,7 @@ fn programs(folder: &str) -> Vec<String> {
 
 #[test]
 fn every_diagnostic_in_the_corpus_reads_as_it_did() {
-    for language in ["bf", "bfs", "ezfuck", "fbf", "bfasm"] {
+    for language in ["bf", "bfs", "ezfuck", "fbf", "bfasm", "ook"] {
         let mut all = String::new();
         for name in programs(language) {
             let path = std::path::Path::new(ROOT).join("corpus").join(language).join(&name);

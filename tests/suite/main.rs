@@ -11,6 +11,7 @@ mod cuts;
 mod debug_info;
 mod debugger;
 mod diagnostics;
+mod dialects;
 mod docs;
 mod emitted_brainfuck;
 mod failures;

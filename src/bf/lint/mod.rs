@@ -3,13 +3,15 @@
 mod foresight;
 mod prose;
 
+pub use prose::warn as prose;
+
 use super::Code;
 use crate::diagnostic::{Problem, Report};
 use crate::options::{Extent, Machine, Overflow};
 use crate::source::{Source, Span};
 
-/// `digits_are_code` is for Ezfuck, where they are arguments.
-pub fn run(code: &Code, machine: Machine, digits_are_code: bool, source: &Source, report: &mut Report) {
+/// Also gives, for each command, whether it may ever run.
+pub fn endless_loop(code: &Code, machine: Machine, source: &Source, report: &mut Report) -> Vec<bool> {
     let foresight = foresight::foresee(code, machine.bits);
     // On any other machine a loop may end in a fault, or change its cell from the far side of the ring.
     let is_usual = machine.overflow == Overflow::Wrap && !matches!(machine.extent, Extent::Ring(_));
@@ -19,5 +21,5 @@ pub fn run(code: &Code, machine: Machine, digits_are_code: bool, source: &Source
         let problem = Problem::warning(Span::point(origin.offset), "this loop never ends", help);
         report.add(problem.notes(code.frames.notes(origin.frame, source)));
     }
-    prose::warn(code, &foresight.may_run, digits_are_code, source, report);
+    foresight.may_run
 }

@@ -6,7 +6,7 @@ use crate::bf::{Code, Op};
 use crate::diagnostic::{Problem, Report};
 use crate::source::{Source, Span};
 
-/// Warns once a line.
+/// Warns once a line. `digits_are_code` is for Ezfuck, where they are arguments.
 pub fn warn(code: &Code, may_run: &[bool], digits_are_code: bool, source: &Source, report: &mut Report) {
     let text = source.text();
     // In Brainfuck Substitutor a word may be a name, and so code.

@@ -3,7 +3,7 @@
 use super::outline::{Form, Nest, Outline};
 use super::{Expansion, Request, tokens};
 use crate::bf::{Lexer, Op, Token};
-use crate::diagnostic::Report;
+use crate::diagnostic::{Problem, Report};
 use crate::limits;
 use crate::source::{Source, Span, script_line_length};
 
@@ -46,6 +46,11 @@ fn parse(text: &str, offset: u32) -> impl Iterator<Item = Token> {
 
 pub fn expand(request: Request, report: &mut Report) -> Expansion {
     let (text, offset) = (&request.source.text()[request.from..], request.from as u32);
+    if request.from == request.source.start() && super::detect::looks_like_ook(request.source) {
+        let start = Span::point(offset + (text.len() - text.trim_start().len()) as u32);
+        let help = "pass `--lang ook`, or give the file the extension .ook";
+        report.add(Problem::warning(start, "this looks like Ook!, but is taken as Brainfuck", help));
+    }
     super::commands(request, report, |builder, _| {
         if builder.is_rehearsal() && text.len() as u64 <= limits::COMMANDS {
             // It cannot be too long, so only a bracket can be wrong.

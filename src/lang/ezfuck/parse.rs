@@ -25,7 +25,7 @@ pub fn parse(request: Request, report: &mut Report, mut accept: impl FnMut(u32, 
         held.is_none_or(|(command, instruction)| accept(command.span.start, instruction))
             && dumps.drain(..).all(|offset| accept(offset, Instruction::Bare(Op::Dump)))
     };
-    for (base, piece) in pieces(request.source.text(), request.from) {
+    for (base, piece) in pieces(request.source.text(), request.from, |_, after| !after.is_ascii_digit()) {
         for pair in tokens::<Grammar, _>(Rule::program, piece) {
             let word = Word::of(&pair, base);
             match pair.as_rule() {
@@ -51,7 +51,7 @@ pub fn parse(request: Request, report: &mut Report, mut accept: impl FnMut(u32, 
 
 /// Each command with its instruction, and each argument on its own.
 pub fn words(source: &Source) -> impl Iterator<Item = (Word<'_>, Option<Instruction>)> {
-    pieces(source.text(), source.start()).flat_map(|(base, piece)| {
+    pieces(source.text(), source.start(), |_, after| !after.is_ascii_digit()).flat_map(|(base, piece)| {
         tokens::<Grammar, _>(Rule::program, piece).filter_map(move |pair| match pair.as_rule() {
             Rule::command => Some((Word::of(&pair, base), Some(instruction(pair.as_str())))),
             Rule::number | Rule::current_cell => Some((Word::of(&pair, base), None)),

@@ -21,6 +21,7 @@ struct Configuration {
     program: Option<String>,
     /// What relative paths start from.
     cwd: PathBuf,
+    words: Option<String>,
     input: Option<String>,
     input_text: Option<String>,
     ask_for_input: bool,
@@ -56,8 +57,13 @@ pub fn launch(arguments: &Value, client: &mut Client) -> Result<Debuggee, Compla
         (None, Some(text)) => Some(text.clone().into_bytes()),
         (None, None) => (!configuration.ask_for_input).then(Vec::new),
     };
-    let source = Source::new(path.display().to_string(), read(&path)?);
-    let language = configuration.settings.language()?.or(Language::assumed_for(&path));
+    let mut source = Source::new(path.display().to_string(), read(&path)?);
+    let mut language = configuration.settings.language()?.or(Language::detect(&path, &source));
+    if let Some(file) = &configuration.words {
+        let words = Source::new(file, read(&resolve(file)?)?);
+        (source, language) =
+            (source.with_words(&words).map_err(|error| error.to_string())?, Some(Language::Words));
+    }
     let language = language.ok_or(format!("{} has an unknown extension; give `lang`", path.display()))?;
 
     let program = match compile(source, language, &configuration.settings.options()?) {

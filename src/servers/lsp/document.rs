@@ -1,7 +1,9 @@
 //! The server's copy of an open file, and places in it as the protocol gives them.
 
 use std::cell::OnceCell;
+use std::path::Path;
 
+use clap::ValueEnum;
 use lsp_types::{Position, Range, TextDocumentContentChangeEvent, TextEdit};
 use serde_json::{Value, json};
 
@@ -15,7 +17,7 @@ use crate::source::{Source, Span};
 
 pub struct Document {
     uri: String,
-    language: Language,
+    language_id: String,
     pub version: i32,
     /// Without their ends. There is always one.
     lines: Vec<String>,
@@ -33,17 +35,15 @@ pub struct Snapshot {
     diagnostics: OnceCell<Diagnostics>,
 }
 
-fn language_of(identifier: &str, uri: &str) -> Language {
-    let by_extension = Language::from_path(uri.split(['?', '#']).next().unwrap_or(uri));
-    match identifier {
-        "bfs" => Language::Bfs,
-        "bfs-verbose" => Language::BfsVerbose,
-        "ezfuck" => Language::Ezfuck,
-        "fbf" => Language::Fbf,
-        "bfasm" => Language::Bfasm,
-        // An editor may have one file type for the whole family.
-        _ => by_extension.unwrap_or(Language::Brainfuck),
-    }
+/// A `#!` line knows better than the editor, which has only guessed.
+fn language_of(identifier: &str, uri: &str, source: &Source) -> Language {
+    // An editor may have one file type for the whole family, and call that Brainfuck.
+    let named =
+        Language::from_str(identifier, false).ok().filter(|&language| language != Language::Brainfuck);
+    let path = Path::new(uri.split(['?', '#']).next().unwrap_or(uri));
+    let language =
+        Language::named_by_script_line(source).or(named).or_else(|| Language::detect(path, source));
+    language.unwrap_or(Language::Brainfuck)
 }
 
 fn lines_of(text: &str) -> Vec<String> {
@@ -54,7 +54,7 @@ impl Document {
     pub fn open(item: &Value) -> Result<Self, Refusal> {
         let uri: String = field(item, "uri")?;
         Ok(Self {
-            language: language_of(item["languageId"].as_str().unwrap_or_default(), &uri),
+            language_id: field(item, "languageId").unwrap_or_default(),
             version: field(item, "version").unwrap_or(0),
             lines: lines_of(&field::<String>(item, "text")?),
             snapshot: OnceCell::new(),
@@ -103,10 +103,11 @@ impl Document {
                 Some(self.lines.join("\n")).filter(|text| text.len() as u64 <= limits::SOURCE_BYTES)?;
             let first_column = text.starts_with('\u{FEFF}').into();
             let source = Source::new(self.uri.rsplit('/').next().unwrap_or_default(), text);
+            let language = language_of(&self.language_id, &self.uri, &source);
             Some(Snapshot {
                 uri: self.uri.clone(),
                 utf16: Utf16::new(&source),
-                analysis: Analysis::new(source, self.language),
+                analysis: Analysis::new(source, language),
                 first_column,
                 diagnostics: OnceCell::new(),
             })
