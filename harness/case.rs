@@ -16,6 +16,8 @@ use crate::outside::{EndOfInput, Machine};
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Settings {
     pub lang: Option<String>,
+    /// In the file it is relative to the case; once that is loaded, absolute.
+    pub words: Option<PathBuf>,
     pub cell_bits: Option<u32>,
     pub eof: Option<String>,
     pub tape: Option<u64>,
@@ -85,6 +87,7 @@ impl Settings {
                 "cell-bits",
                 settings.cell_bits.is_none_or(|bits| CellBits::from_str(&bits.to_string(), false).is_ok()),
             ),
+            ("words", settings.words.is_none() || settings.lang.is_none()),
             ("eof", settings.eof.as_ref().is_none_or(|name| Eof::from_str(name, false).is_ok())),
             ("tape", settings.tape != Some(0)),
             ("ring", settings.ring.is_none_or(|cells| cells > 0 && settings.tape.is_none())),
@@ -115,6 +118,7 @@ impl Settings {
     pub fn arguments(&self) -> Vec<String> {
         let valued = [
             ("--lang", self.lang.clone()),
+            ("--words", self.words.as_ref().map(|path| path.display().to_string())),
             ("--cell-bits", self.cell_bits.map(|bits| bits.to_string())),
             ("--eof", self.eof.clone()),
             ("--tape", self.tape.map(|cells| cells.to_string())),
@@ -138,9 +142,13 @@ impl Case {
         let settings_path = path.with_extension("toml");
         // A settings file may be saved in any of the ways that a program may.
         let text = Source::new("", read_optional(&settings_path)?.unwrap_or_default());
-        let settings = Settings::parse(text.text())
+        let mut settings = Settings::parse(text.text())
             .map_err(|reason| format!("{}: {}", settings_path.display(), reason.trim()))?;
-        let named = settings.lang.as_ref().and_then(|name| Language::from_str(name, false).ok());
+        let mut named = settings.lang.as_ref().and_then(|name| Language::from_str(name, false).ok());
+        if let Some(words) = &mut settings.words {
+            let beside = path.parent().unwrap_or(path).join(&*words);
+            (*words, named) = (std::path::absolute(&beside).unwrap_or(beside), Some(Language::Words));
+        }
         Ok(Self {
             // So that no command takes it for an option.
             path: if path.as_os_str().as_encoded_bytes().starts_with(b"-") {

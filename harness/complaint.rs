@@ -28,8 +28,8 @@ impl Complaint {
         // An open tape is checked loop by loop, and emitted Brainfuck has places of its own.
         let is_open = case.settings.tape.is_none() && case.language != Language::Ezfuck;
         let is_other_text = matches!(route, Route::ThroughBrainfuck(_));
-        let has_place =
-            !is_other_text && !(is_open && self.cause.starts_with(&Fault::OutsideTape.to_string()));
+        let is_loosely_placed = is_open && self.cause.starts_with(&Fault::OutsideTape.to_string());
+        let has_place = !is_other_text && !is_loosely_placed;
         let reason = match Self::in_errors(errors) {
             Some(found) if found.cause == self.cause && (!has_place || found.place == self.place) => {
                 return None;

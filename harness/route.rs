@@ -243,7 +243,7 @@ impl Runner {
                 (vec![on_case(&["transpile", "--to", "wasm"], Some(&module))], engine::command(&module))
             }
             Route::ThroughBrainfuck(level) => {
-                let mut settings = Settings { lang: None, ..case.settings.clone() };
+                let mut settings = Settings { lang: None, words: None, ..case.settings.clone() };
                 // Ezfuck may be spread over more cells than it had.
                 settings.tape.take_if(|_| case.language == Language::Ezfuck);
                 if matches!(case.language, Language::Bfs | Language::BfsVerbose)

@@ -46,10 +46,15 @@ pub enum Finding {
     Failed(String, Option<Behaviour>),
 }
 
-fn compile(text: &[u8], language: Language, options: &Options, level: OptLevel) -> Result<Program, String> {
+fn compile(
+    source: Source,
+    language: Language,
+    options: &Options,
+    level: OptLevel,
+) -> Result<Program, String> {
     let mut options = options.clone();
     options.opt_level = level;
-    bfx::compile(Source::new("sample", text), language, &options).map_err(|error| error.to_string())
+    bfx::compile(source, language, &options).map_err(|error| error.to_string())
 }
 
 pub fn behaviour(program: &Program, options: &RunOptions, input: &[u8]) -> Result<Behaviour, String> {
@@ -130,8 +135,12 @@ fn compare(
     expected: &mut Option<Behaviour>,
 ) -> Result<Vec<Program>, String> {
     let levels = [OptLevel::O0, OptLevel::O1, OptLevel::O2, OptLevel::O3];
-    let programs = levels.iter().map(|&level| compile(&sample.text, sample.language, &sample.options, level));
+    let programs =
+        levels.iter().map(|&level| compile(sample.source(), sample.language, &sample.options, level));
     let programs: Vec<_> = programs.collect::<Result<_, _>>()?;
+    if let Some(original) = &sample.original {
+        check_respelling(sample, original)?;
+    }
     let is_generated = matches!(sample.language, Language::Fbf | Language::Bfasm);
     // The full search for short Brainfuck is slow, so it is taken seldom.
     let oracle = &programs[if is_generated && !number.is_multiple_of(64) { number as usize % 3 } else { 3 }];
@@ -186,7 +195,7 @@ fn compare(
             if number % 1024 != 1023 {
                 options.shrink_thresholds.get_or_insert(number as u16 % 64);
             }
-            let shortest = compile(&sample.text, sample.language, &options, OptLevel::Os)?;
+            let shortest = compile(sample.source(), sample.language, &options, OptLevel::Os)?;
             same("the Brainfuck of -Os", expected, &through_brainfuck(sample, &shortest)?)?;
         }
     }
@@ -204,7 +213,7 @@ fn through_brainfuck(sample: &Sample, program: &Program) -> Result<Behaviour, St
     let mut options = sample.options.clone();
     match sample.language {
         Language::Bfs | Language::BfsVerbose => options.eof = options.eof.or(Some(bfx::Eof::Zero)),
-        Language::Brainfuck => {}
+        Language::Brainfuck | Language::Ook | Language::Words => {}
         // With a crossing bracket the pointer may go anywhere.
         Language::Fbf if sample.evaluated.is_none() => {}
         // An exact tape shows whether generated code ever touches a cell left of its first.
@@ -213,10 +222,28 @@ fn through_brainfuck(sample: &Sample, program: &Program) -> Result<Behaviour, St
     }
     let text = program.emit(Format::Brainfuck).map_err(|error| error.to_string())?;
     let found = behaviour(
-        &compile(text.as_bytes(), Language::Brainfuck, &options, OptLevel::O3)?,
+        &compile(Source::new("sample", text), Language::Brainfuck, &options, OptLevel::O3)?,
         &on(Backend::Interp),
         &sample.input,
     )?;
     // It is another text, without the `#`s.
     Ok(Behaviour { place: None, dumps: None, ..found })
+}
+
+/// Every backend shares the front end, so that is held to the Brainfuck which the sample was made from. So is `--to ook`.
+fn check_respelling(sample: &Sample, original: &str) -> Result<(), String> {
+    let emit = |source: Source, language, format| {
+        compile(source, language, &Options::default(), OptLevel::O0)?
+            .emit(format)
+            .map_err(|error| error.to_string())
+    };
+    let expected = emit(Source::new("original", original), Language::Brainfuck, Format::Brainfuck)?;
+    let ook = Source::new("emitted", emit(sample.source(), sample.language, Format::Ook)?);
+    for (source, language) in [(sample.source(), sample.language), (ook, Language::Ook)] {
+        let name = source.name().to_owned();
+        if emit(source, language, Format::Brainfuck)? != expected {
+            return Err(format!("the {name} text is not the Brainfuck that it was made from"));
+        }
+    }
+    Ok(())
 }

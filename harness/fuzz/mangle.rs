@@ -1,7 +1,7 @@
 //! Fuzzing the parsers: a well-formed program is damaged, and every stage must then accept it or
 //! reject it, without a panic.
 
-use bfx::{Backend, Format, OptLevel, RunOptions, Source};
+use bfx::{Backend, Format, OptLevel, RunOptions};
 use fastrand::Rng;
 
 use super::compare::Finding;
@@ -68,7 +68,7 @@ pub fn damage(random: &mut Rng, mut text: Vec<u8>) -> Vec<u8> {
 }
 
 pub fn survive(sample: &Sample) -> Finding {
-    let (source, mut options) = (Source::new("sample", sample.text.as_slice()), sample.options.clone());
+    let (source, mut options) = (sample.source(), sample.options.clone());
     options.opt_level = OptLevel::O1;
     let diagnostics = bfx::check(source.clone(), sample.language, &options);
     if let Some(diagnostic) =

@@ -12,6 +12,7 @@ mod mangle;
 mod model;
 mod numbers;
 mod outside;
+mod respelling;
 mod sample;
 mod spelling;
 mod statements;
@@ -54,7 +55,7 @@ pub struct Fuzz {
     /// Stop early after this many seconds
     #[arg(long, value_name = "S", value_parser = crate::seconds)]
     seconds: Option<Duration>,
-    /// The languages to generate [default: all]
+    /// The languages to generate; with ook come programs for `--words` [default: all]
     #[arg(long, value_name = "L,...", value_delimiter = ',')]
     lang: Vec<Language>,
     /// What to compare with the reference: backends of `bfx run`, and wasm. llvm adds the forced hand-over [default: interp,jit,auto]
@@ -328,7 +329,7 @@ impl Fuzz {
         // Plain Brainfuck has the least to edit, so it gets no larger share then.
         let languages =
             if self.edit && self.lang.is_empty() { Language::value_variants() } else { &self.lang };
-        let mut sample = Sample::generate(&mut random, languages, self.mangle);
+        let mut sample = Sample::generate(&mut random, languages, self.mangle, !self.edit);
         if self.edit {
             sample.options.dumps = false;
             sample.text = editing::untidy(&mut random, &sample.text);

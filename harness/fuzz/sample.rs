@@ -2,17 +2,21 @@
 
 use std::path::{Path, PathBuf};
 
-use bfx::{CellBits, Eof, Hex, Language, Options, Overflow};
+use bfx::{CellBits, Eof, Hex, Language, Options, Overflow, Source};
 use clap::ValueEnum;
 use fastrand::Rng;
 
 use super::compare::Behaviour;
-use super::{brainfuck, ezfuck, mangle, pick, spelling};
+use super::{brainfuck, ezfuck, mangle, pick, respelling, spelling};
 use crate::case::{Case, Settings, name_of};
 
 pub struct Sample {
     pub language: Language,
     pub text: Vec<u8>,
+    /// The file for `--words`.
+    pub words: Option<String>,
+    /// The Brainfuck that Ook! or the words were made from.
+    pub original: Option<String>,
     pub input: Vec<u8>,
     pub options: Options,
     /// What a direct evaluation of the generator's own tree gives, where there is one.
@@ -21,10 +25,15 @@ pub struct Sample {
 
 impl Sample {
     /// In one of `languages`, or in any if that is empty.
-    pub fn generate(random: &mut Rng, languages: &[Language], is_mangled: bool) -> Self {
+    pub fn generate(
+        random: &mut Rng,
+        languages: &[Language],
+        is_mangled: bool,
+        may_have_words: bool,
+    ) -> Self {
         // The optimizer's loop rules are where most can go wrong, so Brainfuck gets the largest share.
         let usual = [Language::value_variants(), &[Language::Fbf], &[Language::Brainfuck; 6]].concat();
-        let language = pick(random, if languages.is_empty() { &usual } else { languages });
+        let mut language = pick(random, if languages.is_empty() { &usual } else { languages });
         let mut options = Options::default();
         if !matches!(language, Language::Ezfuck | Language::Bfasm) && random.bool() {
             options.cell_bits = pick(random, CellBits::value_variants());
@@ -45,23 +54,41 @@ impl Sample {
         let (mut text, evaluated) = match language {
             Language::Ezfuck => ezfuck::generate(random, &mut options, &input),
             Language::Fbf | Language::Bfasm => spelling::generate(random, language, &mut options, &input),
+            Language::Ook => (brainfuck::generate(random, Language::Brainfuck, &mut options), None),
             _ => (brainfuck::generate(random, language, &mut options), None),
         };
+        let (mut words, original) = (None, (language == Language::Ook).then(|| text.clone()));
+        if language == Language::Ook && may_have_words && random.bool() {
+            let (respelled, file) = respelling::words(random, &text);
+            (language, text, words) = (Language::Words, respelled, Some(file));
+        } else if language == Language::Ook {
+            text = respelling::ook(random, &text);
+        }
         if matches!(language, Language::Brainfuck | Language::Ezfuck) && random.u8(..8) == 0 {
             (options.dumps, text) = (true, with_dumps(random, &text));
         }
         let text = if is_mangled { mangle::damage(random, text.into_bytes()) } else { text.into_bytes() };
-        Self { language, text, input, options, evaluated }
+        Self { language, text, words, original, input, options, evaluated }
+    }
+
+    pub fn source(&self) -> Source {
+        let source = Source::new("sample", self.text.as_slice());
+        match &self.words {
+            Some(words) => source.with_words(&Source::new("words", words.as_str())).expect("there are eight"),
+            None => source,
+        }
     }
 
     /// Writes it as a case, and gives the path of the program.
     pub fn save(&self, stem: &Path, expected: Option<&Behaviour>) -> Result<PathBuf, String> {
         let path = stem.with_extension(match self.language {
-            Language::Brainfuck => "b".to_owned(),
+            Language::Brainfuck | Language::Words => "b".to_owned(),
             Language::BfsVerbose => "bfs".to_owned(),
             other => name_of(other),
         });
+        let words_path = stem.with_extension("words");
         let settings = Settings {
+            words: self.words.as_ref().and(words_path.file_name()).map(PathBuf::from),
             lang: (self.language == Language::BfsVerbose).then(|| name_of(self.language)),
             cell_bits: Some(self.options.cell_bits.count()).filter(|&bits| bits != 8),
             eof: self.options.eof.map(name_of),
@@ -75,6 +102,9 @@ impl Sample {
         };
         let output = expected.map(|expected| expected.output.as_slice());
         Case::save(&path, &self.text, &self.input, output, &settings)?;
+        if let Some(words) = &self.words {
+            crate::case::write(&words_path, words)?;
+        }
         Ok(path)
     }
 }
