@@ -12,6 +12,7 @@ import squares from "../../corpus/ezfuck/squares.ez?raw";
 import rpn from "../../corpus/fbf/rpn.fbf?raw";
 import rpnInput from "../../corpus/fbf/rpn.in?raw";
 import rule90 from "../../corpus/fbf/rule90.fbf?raw";
+import greeting from "../../corpus/ook/greeting.ook?raw";
 import type { Work } from "./work";
 
 export const FIRST_EXAMPLE: Work = { text: rule90, input: "", settings: { lang: "fbf" } };
@@ -26,4 +27,5 @@ export const EXAMPLES: Record<string, Work> = {
   "Words for commands": { text: words, input: "", settings: { lang: "bfs-verbose" } },
   Squares: { text: squares, input: "", settings: { lang: "ezfuck" } },
   "Collatz sequence": { text: collatz, input: collatzInput, settings: { lang: "bfasm" } },
+  Greeting: { text: greeting, input: "", settings: { lang: "ook" } },
 };

@@ -7,6 +7,7 @@ export const LANGUAGES = {
   ezfuck: { title: "Ezfuck", extension: "ez" },
   fbf: { title: "FBF", extension: "fbf" },
   bfasm: { title: "BFASM", extension: "bfasm" },
+  ook: { title: "Ook!", extension: "ook" },
 };
 
 export type Language = keyof typeof LANGUAGES;

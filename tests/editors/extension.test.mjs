@@ -35,6 +35,7 @@ test("each grammar highlights its language", async () => {
     ["brainfuck", "add ++[>.", "comment:add keyword:++ keyword:[ entity:> support:."],
     ["bfs", "a+", "keyword:+"],
     ["bfs-verbose", "ten=+", "entity:ten keyword:= keyword:+"],
+    ["ook", "Ook? by", "keyword:Ook? comment:by"],
     ["ezfuck", "*12 by", "keyword:* constant:12 comment:by"],
     ["fbf", " SET a-- ' ' -- b", "keyword:SET string:' ' comment:-- b"],
     ["fbf", "msg -- 1", "keyword:msg string: -- 1"],

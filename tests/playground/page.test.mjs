@@ -66,6 +66,7 @@ test("it opens on an example, and each language runs", async (t) => {
     ["RPN calculator", "fbf/rpn"],
     ["Hello", "bf/hello"],
     ["Bar chart", "bf/bars"],
+    ["Greeting", "ook/greeting"],
     ["Succinct names", "bfs/succinct"],
     ["Words for commands", "bfs/words"],
     ["Squares", "ezfuck/squares"],

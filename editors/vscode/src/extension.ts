@@ -6,7 +6,7 @@ import { delimiter, join } from "node:path";
 import * as vscode from "vscode";
 import { LanguageClient } from "vscode-languageclient/node";
 
-const LANGUAGES = ["brainfuck", "bfs", "bfs-verbose", "ezfuck", "fbf", "bfasm"];
+const LANGUAGES = ["brainfuck", "bfs", "bfs-verbose", "ezfuck", "fbf", "bfasm", "ook"];
 
 let client: LanguageClient | undefined;
 
