@@ -23,6 +23,9 @@ pub enum Fault {
     /// The run took longer than it was allowed.
     #[error("the time limit was reached")]
     TimeLimit,
+    /// The program wrote more than it was allowed.
+    #[error("the output limit was reached")]
+    OutputLimit,
 }
 
 /// A fault as it is told to a person: with the end of the tape, or of a cell's range, that was passed.
@@ -35,6 +38,7 @@ pub(crate) enum Cause {
     BelowZero,
     StepLimit,
     TimeLimit,
+    OutputLimit,
 }
 
 impl Cause {
@@ -59,6 +63,7 @@ impl Cause {
             Self::AboveLargest | Self::BelowZero => Fault::Overflow,
             Self::TimeLimit => Fault::TimeLimit,
             Self::StepLimit => Fault::StepLimit,
+            Self::OutputLimit => Fault::OutputLimit,
         }
     }
 
@@ -72,6 +77,7 @@ impl Cause {
             Self::BelowZero => "below_zero",
             Self::TimeLimit => "time_limit",
             Self::StepLimit => "step_limit",
+            Self::OutputLimit => "output_limit",
         }
     }
 }
@@ -99,7 +105,12 @@ pub(crate) enum Halt {
 
 impl From<Error> for Halt {
     fn from(error: Error) -> Self {
-        Self::Failure(error)
+        match error {
+            // The streams raise these two.
+            Error::Fault(Fault::TimeLimit) => Self::Fault(Cause::TimeLimit, None),
+            Error::Fault(Fault::OutputLimit) => Self::Fault(Cause::OutputLimit, None),
+            _ => Self::Failure(error),
+        }
     }
 }
 

@@ -83,7 +83,7 @@ pub use diagnostic::{Diagnostic, Diagnostics, Severity};
 #[cfg(not(target_family = "wasm"))]
 pub use driver::Batch;
 #[cfg(not(target_family = "wasm"))]
-pub use driver::{Backend, Format, RunOptions, Stats};
+pub use driver::{Backend, Format, Outcome, Prepared, RunOptions, Stats, Tape};
 pub use error::{Error, Fault};
 pub use lang::Language;
 pub use options::{CellBits, Eof, Hex, OptLevel, Options, Overflow};

@@ -223,6 +223,8 @@ pub(crate) struct Machine {
     pub extent: Extent,
     pub overflow: Overflow,
     pub hex: Option<Hex>,
+    /// The tape is looked at when the run has ended, so its last stores and the pointer matter.
+    pub keeps_tape: bool,
 }
 
 impl Machine {

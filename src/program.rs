@@ -17,7 +17,7 @@ use crate::options::{
 use crate::source::{Source, Span};
 
 /// A program without errors, ready to be run or emitted.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Program {
     pub(crate) source: Source,
     pub(crate) language: Language,
@@ -102,6 +102,7 @@ impl Machine {
             extent,
             overflow: options.overflow,
             hex: options.hex,
+            keeps_tape: false,
         }
     }
 }
@@ -198,6 +199,11 @@ impl Program {
         Meaning(ops.collect(), self.code.computations)
     }
 
+    /// Whether the program's cells mean anything. Where it only has variables, each backend lays those out in its own way.
+    pub(crate) fn sees_tape(&self) -> bool {
+        self.routine.as_ref().is_none_or(|routine| routine.exposes_memory)
+    }
+
     /// Where the statements are that open a loop.
     pub(crate) fn loop_statements(&self) -> impl Iterator<Item = u32> {
         let statements = self.routine.iter().flat_map(|routine| &routine.statements);
@@ -248,20 +254,20 @@ impl Program {
     }
 
     #[cfg_attr(not(has_jit), allow(dead_code))]
-    pub(crate) fn on_demand(&self, is_timed: bool) -> Result<opt::OnDemand<'_>, Error> {
-        Ok(opt::OnDemand::new(self.marked()?, opt::Recipe { is_timed, ..self.recipe() }))
+    pub(crate) fn on_demand(&self, recipe: opt::Recipe) -> Result<opt::OnDemand<'_>, Error> {
+        Ok(opt::OnDemand::new(self.marked()?, recipe))
     }
 
     pub(crate) fn ir(&self, functions: Functions) -> Result<ir::Module, Error> {
-        self.ir_to_run(functions, false)
+        self.ir_to_run(functions, self.recipe())
     }
 
     pub(crate) fn ir_after(&self, passes: &[opt::Pass]) -> Result<ir::Module, Error> {
         Ok(opt::module(self.marked()?, &[], self.recipe(), passes))
     }
 
-    pub(crate) fn ir_to_run(&self, functions: Functions, is_timed: bool) -> Result<ir::Module, Error> {
-        Ok(opt::module(self.marked()?, &[], opt::Recipe { is_timed, ..self.recipe() }, functions.passes()))
+    pub(crate) fn ir_to_run(&self, functions: Functions, recipe: opt::Recipe) -> Result<ir::Module, Error> {
+        Ok(opt::module(self.marked()?, &[], recipe, functions.passes()))
     }
 
     /// The program as a WebAssembly module: a command for WASI preview 1.
@@ -280,10 +286,10 @@ impl Program {
         let code = self.marked()?;
         let landmarks = bf::landmarks(code, &self.source, debugging == Debugging::Stepping);
         let module = opt::module(code, &landmarks, self.recipe(), functions.passes());
-        Ok(Member { module, machine: self.machine, source: &self.source, debugging })
+        Ok(Member { module, machine: self.machine, source: &self.source, debugging, is_relayed: false })
     }
 
-    fn recipe(&self) -> opt::Recipe {
+    pub(crate) fn recipe(&self) -> opt::Recipe {
         opt::Recipe { machine: self.machine, level: self.level, thresholds: self.thresholds, is_timed: false }
     }
 }

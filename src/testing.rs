@@ -123,5 +123,12 @@ pub fn evaluate(expr: Expr, tape: &[u64], exprs: &Exprs) -> u64 {
 }
 
 pub fn machine(bits: CellBits) -> Machine {
-    Machine { bits, eof: Eof::Keep, extent: Extent::Open, overflow: Overflow::Wrap, hex: None }
+    Machine {
+        bits,
+        eof: Eof::Keep,
+        extent: Extent::Open,
+        overflow: Overflow::Wrap,
+        hex: None,
+        keeps_tape: false,
+    }
 }

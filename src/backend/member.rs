@@ -11,6 +11,8 @@ pub struct Member<'a> {
     /// For comments and line numbers.
     pub source: &'a Source,
     pub debugging: Debugging,
+    /// In C: its streams go through the process that runs it, as the section `relay` of the support has it.
+    pub is_relayed: bool,
 }
 
 /// What the output tells a debugger.

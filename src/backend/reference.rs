@@ -6,7 +6,7 @@ use std::ops::{Range, RangeInclusive};
 use crate::bf::{Argument, Code, Extended, Op};
 use crate::error::{Cause, Error, Fault, Halt};
 use crate::options::{CellBits, Extent, Machine, OPEN_TAPE_CELLS, Overflow};
-use crate::runtime::{Dump, Io};
+use crate::runtime::{Cells, Dump, Io};
 
 /// The zero bytes that a [`Processor`] needs for the whole tape.
 pub fn memory_needed(machine: Machine) -> u64 {
@@ -62,28 +62,37 @@ impl<'m> Processor<'m> {
         Self { machine, memory, cells: start..whole.end.min(start + fitting), pointer: 0, next: 0 }
     }
 
-    /// Runs to the end, and gives the steps taken.
-    pub fn run(mut self, code: &Code, max_steps: u64, io: &mut Io) -> Result<u64, Halt> {
-        let mut steps = 0;
+    /// Runs to the end or to a fault, and also gives the steps that were taken.
+    pub fn run(mut self, code: &Code, max_steps: u64, io: &mut Io) -> (Result<(), Halt>, u64) {
+        let (mut steps, mut ending) = (0, Ok(()));
         while let Some(command) = code.commands.get(self.next) {
-            steps += command.op.count();
             let outcome = match command.op {
-                _ if steps > max_steps => Err(Fault::StepLimit.into()),
+                op if steps + op.count() > max_steps => Err(Fault::StepLimit.into()),
                 Op::Close(_) if io.is_out_of_time() => Err(Fault::TimeLimit.into()),
                 Op::Dump => io.dump(self.dump(code)).and_then(|()| self.execute(Op::Dump, io)),
                 op => self.execute(op, io),
             };
             if let Err(error) = outcome {
-                return Err(self.explain(error, code));
+                ending = Err(self.explain(error, code));
+                break;
             }
+            steps += command.op.count();
         }
-        Ok(steps)
+        if self.machine.keeps_tape {
+            io.show_tape(self.as_cells());
+        }
+        (ending, steps)
+    }
+
+    fn as_cells(&self) -> Cells<'_> {
+        let Range { start, end } = self.cells;
+        let bytes = &self.memory[..(end - start) as usize * self.machine.bits.bytes()];
+        Cells::new(bytes, self.machine, -start, Some(self.pointer - start))
     }
 
     #[cold]
     fn dump(&self, code: &Code) -> Dump {
-        let origin = code.place_of(code.commands[self.next].origin);
-        Dump::new(origin, self.pointer, self.cells.clone(), |cell| self.get(cell).unwrap_or_default())
+        Dump::new(code.place_of(code.commands[self.next].origin), self.as_cells())
     }
 
     /// Adds to a fault of the next command its place, and which way it went wrong.
@@ -104,6 +113,7 @@ impl<'m> Processor<'m> {
             Fault::Overflow => Cause::AboveLargest,
             Fault::TimeLimit => Cause::TimeLimit,
             Fault::StepLimit => Cause::StepLimit,
+            Fault::OutputLimit => Cause::OutputLimit,
         }
     }
 

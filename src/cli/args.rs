@@ -249,7 +249,7 @@ fn library_name(name: &str) -> Result<String, &'static str> {
 
 impl StyleOptions {
     pub fn style(&self) -> Style<'_> {
-        Style { has_debug_info: self.has_debug_info, library: self.library.as_deref() }
+        Style { has_debug_info: self.has_debug_info, library: self.library.as_deref(), is_relayed: false }
     }
 }
 

@@ -52,7 +52,7 @@ fn options_of(args: &args::Run) -> Result<RunOptions, Failure> {
         }
     };
     let (max_steps, force_handover, perf_map) = (args.max_steps, args.force_handover, args.perf_map);
-    Ok(RunOptions { backend, max_steps, force_handover, perf_map, time_limit: None })
+    Ok(RunOptions { backend, max_steps, force_handover, perf_map, ..RunOptions::default() })
 }
 
 /// The program, and its input if that comes with it.
@@ -90,5 +90,6 @@ pub fn on_standard_streams(
     let (interactive, outbox) = (io::stdout().is_terminal(), Arc::clone(&ending::OUTBOX));
     let show_dump = &|dump: Dump| terminal::note(&dump.line(&program.source));
     let streams = Streams { interactive, standard: true, outbox, show_dump, ..streams };
-    program.run_on(options, None, streams).map_err(|halt| Failure::of_run(halt, &program.source))
+    let ending = program.run_on(options, None, streams);
+    ending.outcome.map(|()| ending.stats).map_err(|halt| Failure::of_run(halt, &program.source))
 }

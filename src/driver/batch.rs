@@ -7,6 +7,7 @@ use std::path::Path;
 
 use crate::backend::{self, Executable, Member};
 use crate::error::Error;
+use crate::native::toolchain::{Artifact, Order};
 use crate::options::OptLevel;
 use crate::program::Program;
 
@@ -41,7 +42,7 @@ impl<'a> Batch<'a> {
         return crate::native::llvm::build(
             Executable::Batch(&self.0),
             level,
-            super::Order { artifact: super::Artifact::Exe, target: None, output },
+            Order { artifact: Artifact::Exe, target: None, output },
         );
         #[cfg(not(feature = "llvm"))]
         Err(super::no_llvm())

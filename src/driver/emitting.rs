@@ -36,6 +36,8 @@ pub(crate) struct Style<'a> {
     pub has_debug_info: bool,
     /// The function to define in place of `main`.
     pub library: Option<&'a str>,
+    /// See [`Member::is_relayed`].
+    pub is_relayed: bool,
 }
 
 impl Style<'_> {
@@ -74,7 +76,7 @@ impl Program {
 
     /// Through LLVM if that is the backend, and otherwise through C.
     pub(crate) fn build(&self, backend: Backend, style: Style, order: Order) -> Result<(), Error> {
-        let member = self.member(style.has_debug_info)?;
+        let member = Member { is_relayed: style.is_relayed, ..self.member(style.has_debug_info)? };
         match backend {
             #[cfg(feature = "llvm")]
             Backend::Llvm => native::llvm::build(style.executable(&member), self.level, order),

@@ -3,7 +3,10 @@
 
 mod batch;
 mod emitting;
+mod engine;
+mod prepared;
 pub(crate) mod reading;
+mod tape;
 
 use std::cell::RefCell;
 use std::fmt;
@@ -16,15 +19,17 @@ use clap::ValueEnum;
 pub use batch::Batch;
 pub use emitting::Format;
 pub(crate) use emitting::Style;
+pub(crate) use engine::Ending;
+use engine::Engine;
+pub use prepared::{Outcome, Prepared};
+pub use tape::Tape;
 
-use crate::backend::reference::Processor;
 use crate::error::{Error, Fault, Halt};
 use crate::native;
 use crate::native::tiers::Tiers;
-use crate::native::toolchain::{self, Artifact, Order};
-use crate::opt::Functions;
+use crate::native::toolchain;
 use crate::program::Program;
-use crate::runtime::{Dump, Io, Streams, contract};
+use crate::runtime::{Dump, Streams, contract};
 
 /// A way to run a program. All give the same output.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
@@ -56,9 +61,16 @@ pub struct RunOptions {
     /// Faults with [`Fault::TimeLimit`](crate::Fault::TimeLimit) once the run has taken this long, on any backend. The
     /// time includes compiling, but that is not cut short, and neither is a call of the input or the output.
     pub time_limit: Option<Duration>,
+    /// Faults with [`Fault::OutputLimit`](crate::Fault::OutputLimit) rather than write more bytes than this. The bytes up to
+    /// the limit are written.
+    pub max_output: Option<u64>,
+    /// Has [`Prepared::run`] give the tape as the run leaves it. Not on [`Backend::C`].
+    pub keep_tape: bool,
     /// For testing: `auto` and `interp` hand every loop to LLVM at its second iteration.
     pub force_handover: bool,
     pub(crate) perf_map: bool,
+    /// The flag of the streams may be raised, though there is no time limit.
+    pub(crate) may_be_stopped: bool,
 }
 
 /// What a run took.
@@ -106,23 +118,32 @@ impl fmt::Display for Backend {
     }
 }
 
+/// Gives `run` a deadline, and streams whose flag is raised when that comes.
+fn within_limit(
+    time_limit: Option<Duration>,
+    input: &mut dyn Read,
+    output: &mut dyn Write,
+    run: impl FnOnce(Option<Instant>, Streams) -> Ending,
+) -> Ending {
+    let (deadline, flag) =
+        (time_limit.and_then(|limit| Instant::now().checked_add(limit)), AtomicBool::new(false));
+    let streams = Streams { is_out_of_time: &flag, ..Streams::new(input, output) };
+    native::timer::with_alarm(deadline, || flag.store(true, Relaxed), || run(deadline, streams))
+        .unwrap_or_else(Ending::from)
+}
+
 impl Program {
-    /// Runs the program to its end. Output is flushed even if it faults.
+    /// Compiles the program and runs it to its end. Output is flushed even if it faults. To run it many times, or to learn
+    /// more of how it ended, see [`Program::prepare`].
     pub fn run(
         &self,
         options: &RunOptions,
         mut input: impl Read,
         mut output: impl Write,
     ) -> Result<Stats, Error> {
-        let deadline = options.time_limit.and_then(|limit| Instant::now().checked_add(limit));
-        let flag = AtomicBool::new(false);
-        let streams = Streams { is_out_of_time: &flag, ..Streams::new(&mut input, &mut output) };
-        native::timer::with_alarm(
-            deadline,
-            || flag.store(true, Relaxed),
-            || self.run_on(options, deadline, streams),
-        )?
-        .map_err(Halt::into_error)
+        let run = |deadline, streams: Streams| self.run_on(options, deadline, streams);
+        let Ending { outcome, stats, .. } = within_limit(options.time_limit, &mut input, &mut output, run);
+        outcome.map(|()| stats).map_err(Halt::into_error)
     }
 
     /// For the fuzzer: runs the program, and gives its fault and what a built program would say on standard error.
@@ -135,8 +156,11 @@ impl Program {
     ) -> Result<(Option<Fault>, String), Error> {
         let dumps = RefCell::new(String::new());
         let show_dump = &|dump: Dump| *dumps.borrow_mut() += &dump.line(&self.source);
-        match self.run_on(options, None, Streams { show_dump, ..Streams::new(&mut input, &mut output) }) {
-            Ok(_) => Ok((None, dumps.take())),
+        match self
+            .run_on(options, None, Streams { show_dump, ..Streams::new(&mut input, &mut output) })
+            .outcome
+        {
+            Ok(()) => Ok((None, dumps.take())),
             Err(Halt::Failure(error)) => Err(error),
             Err(Halt::Fault(cause, origin)) => {
                 let (line, column) = self.source.position_of(origin.unwrap_or(0));
@@ -146,81 +170,26 @@ impl Program {
         }
     }
 
-    /// With a deadline, the streams' flag must be raised when it comes.
-    pub(crate) fn run_on(
-        &self,
-        options: &RunOptions,
-        deadline: Option<Instant>,
-        streams: Streams,
-    ) -> Result<Stats, Halt> {
-        let is_timed = deadline.is_some();
-        let (backend, machine) = (options.backend, self.machine);
-        if options.max_steps.is_some() && backend != Backend::Reference {
-            return Err(Error::Unavailable("only the reference backend counts steps".to_owned()).into());
+    /// One run, in which hot loops may be handed to LLVM. With a deadline, the streams' flag must be raised when it comes.
+    pub(crate) fn run_on(&self, options: &RunOptions, deadline: Option<Instant>, streams: Streams) -> Ending {
+        let (is_standard, mut tiers) = (streams.standard, None);
+        if options.backend == Backend::Auto || (options.backend == Backend::Interp && options.force_handover)
+        {
+            tiers = Tiers::new(options.machine_of(self), options.force_handover, is_standard);
         }
-        if options.force_handover && !cfg!(feature = "llvm") {
-            return Err(no_llvm().into());
+        let engine = match Engine::new(self, options, tiers.as_mut(), is_standard) {
+            Ok(engine) => engine,
+            Err(error) => return error.into(),
+        };
+        let ending = engine.run(tiers.as_mut(), deadline, streams);
+        // The process is about to end, and freeing a large program's code would only delay that.
+        if is_standard && options.backend != Backend::C {
+            std::mem::forget(engine);
         }
-        if options.perf_map && !(cfg!(has_jit) && [Backend::Auto, Backend::Jit].contains(&backend)) {
-            return Err(Error::Unavailable("only the JIT writes a map for perf".to_owned()).into());
-        }
-        let mut tiers = None;
-        if backend == Backend::Auto || (backend == Backend::Interp && options.force_handover) {
-            tiers = Tiers::new(machine, options.force_handover, streams.standard);
-        }
-        let mut stats = Stats::default();
-        match backend {
-            Backend::Reference => {
-                let code = self.spelled_out()?;
-                let (mut memory, mut io) = (self.reference_memory()?, Io::new(streams, machine.hex));
-                let max_steps = options.max_steps.unwrap_or(u64::MAX);
-                let outcome = Processor::new(machine, &mut memory).run(code, max_steps, &mut io);
-                stats.steps = Some(io.finish(outcome)?);
-            }
-            #[cfg(has_jit)]
-            Backend::Auto | Backend::Jit => {
-                let name_loop = |offset| {
-                    let line = self.source.line_of(offset);
-                    let byte = offset as usize - self.source.line_start(line) + 1;
-                    format!("{}:{line}:{byte}", self.source.name().escape_debug())
-                };
-                let mut perf_map =
-                    options.perf_map.then(|| native::jit::PerfMap::create(&name_loop)).transpose()?;
-                let observer = perf_map.as_mut().map(|map| map as _);
-                native::jit::run(self.on_demand(is_timed)?, machine, tiers.as_mut(), observer, streams)?
-            }
-            #[cfg(not(has_jit))]
-            Backend::Jit => return Err(no_jit().into()),
-            #[cfg(feature = "llvm")]
-            Backend::Llvm => {
-                native::llvm::run(&self.ir_to_run(Functions::Split, is_timed)?, machine, self.level, streams)?
-            }
-            #[cfg(not(feature = "llvm"))]
-            Backend::Llvm => return Err(no_llvm().into()),
-            Backend::C => native::executable::build_and_run(
-                |output| {
-                    self.build(
-                        backend,
-                        Style::default(),
-                        Order { artifact: Artifact::Exe, target: None, output },
-                    )
-                },
-                &self.source,
-                deadline,
-                streams,
-            )?,
-            _ => native::interpreted::run(
-                self.ir_to_run(Functions::Whole, is_timed)?,
-                machine,
-                tiers.as_mut(),
-                streams,
-            )?,
-        }
-        stats.handovers = tiers.map_or(0, |tiers| tiers.handovers());
-        Ok(stats)
+        ending
     }
 
-    /// Memory for a [`Processor`] that is to run this program.
+    /// Memory for a reference processor that is to run this program.
     pub(crate) fn reference_memory(&self) -> Result<crate::os::memory::Zeroed, Error> {
         native::tape::for_reference(self.machine)
     }

@@ -110,6 +110,9 @@ pub struct Body {
 }
 
 impl Inst {
+    /// The origin of a [`Inst::Dump`] that shows nothing, and only tells the host where the pointer is as the run ends.
+    pub const LAST_DUMP: u32 = u32::MAX;
+
     pub fn body(&self) -> Option<&Body> {
         if let Self::Loop { body, .. } | Self::If { body, .. } = self { Some(body) } else { None }
     }

@@ -2,12 +2,18 @@
 
 use super::lowering::Lowering;
 use crate::error::Cause;
-use crate::ir::{Check, Offset, Side, Touch};
+use crate::ir::{self, Check, Effects, Offset, Side, Touch};
 use crate::lir::{Bound, Inst, Node, Odds, Op, Relation, Value, Variable};
 
 impl Lowering<'_, '_> {
     pub fn fault_if(&mut self, test: Value, cause: Cause, origin: u32) {
-        self.when(test, Odds::Rare, None, |this| this.out.push(Inst::Fault { cause, origin }));
+        self.when(test, Odds::Rare, None, |this| {
+            if this.machine.keeps_tape {
+                this.write_back(&Effects { writes_any: true, ..Effects::default() });
+                this.out.push(Inst::Dump { origin: ir::Inst::LAST_DUMP });
+            }
+            this.out.push(Inst::Fault { cause, origin });
+        });
     }
 
     fn is_past(&mut self, cell: Offset, side: Side) -> Value {

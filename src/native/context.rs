@@ -10,11 +10,11 @@ use std::thread;
 
 use super::Tape;
 use crate::error::{Cause, Error, Halt};
-use crate::ir::Offset;
+use crate::ir::{Inst, Offset};
 use crate::options::Machine;
 use crate::runtime::contract::STOP;
 use crate::runtime::ring::{self, Positions};
-use crate::runtime::{Dump, Io};
+use crate::runtime::{Cells, Dump, Io};
 
 const END_OF_INPUT: i64 = -1;
 
@@ -27,6 +27,8 @@ pub struct Context<'a> {
     pub is_out_of_time: &'a AtomicBool,
     machine: Machine,
     pub failure: Option<Halt>,
+    /// The address in the pointer as the run ends, if that has been told.
+    pub last_pointer: Option<usize>,
     /// A panic cannot unwind through machine code, so it waits here until that has returned.
     panic: Option<Box<dyn Any + Send>>,
     pub io: Io<'a>,
@@ -43,6 +45,7 @@ impl<'a> Context<'a> {
             is_out_of_time: io.time_flag(),
             machine,
             failure: None,
+            last_pointer: None,
             panic: None,
             io,
         }
@@ -71,10 +74,16 @@ impl<'a> Context<'a> {
         (cells, Positions { pointer: position(pointer), origin: position(self.origin) })
     }
 
-    /// Ends the run with its failure or its panic, if it had one.
-    pub fn finish(&mut self) -> Result<(), Halt> {
+    /// Ends the run with its failure or its panic, if it had one. `tape` is the one that it was made for.
+    pub fn finish(&mut self, tape: &mut Tape) -> Result<(), Halt> {
         if let Some(panic) = self.panic.take() {
             panic::resume_unwind(panic);
+        }
+        if self.machine.keeps_tape {
+            let size = self.machine.bits.bytes() as i64;
+            let position = |address: usize| (address as i64).wrapping_sub(self.first as i64) / size;
+            let pointer = self.last_pointer.map(position);
+            self.io.show_tape(Cells::new(tape.to_search(), self.machine, position(self.origin), pointer));
         }
         self.io.finish(self.failure.take().map_or(Ok(()), Err))
     }
@@ -151,9 +160,13 @@ pub unsafe extern "C" fn turn(context: &mut Context, pointer: usize, low: i64, h
 /// # Safety
 /// As for [`turn`].
 pub unsafe extern "C" fn dump(context: &mut Context, pointer: usize, origin: u32) -> i64 {
+    if origin == Inst::LAST_DUMP {
+        context.last_pointer = Some(pointer);
+        return 0;
+    }
     // SAFETY: the caller's promise.
     let (cells, at) = unsafe { context.tape(pointer) };
-    let dump = Dump::of_tape(origin, cells, context.machine, at.pointer, at.origin);
+    let dump = Dump::new(origin, Cells::new(cells, context.machine, at.origin, Some(at.pointer)));
     let outcome = attempt(|| context.io.dump(dump).map(|()| 0));
     context.answer(outcome)
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::tiers::Tiers;
 use super::{Context, Tape};
-use crate::backend::interp::Interpreter;
+use crate::backend::interp::{Compiled, Interpreter};
 use crate::error::Halt;
 use crate::ir::{Inst, Module};
 use crate::lir::LoopId;
@@ -12,31 +12,60 @@ use crate::lower::Polls;
 use crate::options::Machine;
 use crate::runtime::{Io, Streams};
 
-pub fn run(
-    module: Module,
-    machine: Machine,
-    mut tiers: Option<&mut Tiers>,
-    streams: Streams,
-) -> Result<(), Halt> {
-    let module = Arc::new(module);
-    let mut tape = Tape::new(machine, &module.memory)?;
-    let mut context = Context::new(&mut tape, machine, Io::new(streams, machine.hex));
-    let has_tiers = tiers.is_some();
-    let mut offer = |inst: &Inst, parent: Option<LoopId>| {
-        // LLVM beats this tier on any loop, but a hand-over costs more than a short inner loop does.
-        let promising = parent.is_none() || inst.body().is_some_and(|body| body.effects.has_loop);
-        tiers.as_mut()?.register(&module, inst, parent, promising)
-    };
-    let polls = has_tiers.then_some(Polls { offer: &mut offer, reaches_every_loop: true });
-    let mut interpreter = Interpreter::new(&module, machine, tape.geometry, polls);
-    let outcome = match tiers {
-        None => interpreter.resume(tape.bytes(), &mut context.io, &[]).map(drop),
-        Some(tiers) => run_in_tiers(&mut interpreter, tape.bytes(), machine, tiers, &mut context),
-    };
-    if let Err(error) = outcome {
-        context.failure = Some(error);
+self_cell::self_cell!(
+    struct Bytecode {
+        owner: Arc<Module>,
+        #[covariant]
+        dependent: Compiled,
     }
-    context.finish()
+);
+
+pub struct Code {
+    bytecode: Bytecode,
+    machine: Machine,
+}
+
+impl Code {
+    /// With `tiers`, it must be run with those.
+    pub fn new(module: Module, machine: Machine, mut tiers: Option<&mut Tiers>) -> Self {
+        let bytecode = Bytecode::new(Arc::new(module), |module| {
+            let has_tiers = tiers.is_some();
+            let mut offer = |inst: &Inst, parent: Option<LoopId>| {
+                // LLVM beats this tier on any loop, but a hand-over costs more than a short inner loop does.
+                let promising = parent.is_none() || inst.body().is_some_and(|body| body.effects.has_loop);
+                tiers.as_mut()?.register(module, inst, parent, promising)
+            };
+            Compiled::new(
+                module,
+                machine,
+                has_tiers.then_some(Polls { offer: &mut offer, reaches_every_loop: true }),
+            )
+        });
+        Self { bytecode, machine }
+    }
+
+    pub fn run(&self, tiers: Option<&mut Tiers>, streams: Streams) -> Result<(), Halt> {
+        let machine = self.machine;
+        let mut tape = Tape::new(machine, &self.bytecode.borrow_owner().memory)?;
+        let mut context = Context::new(&mut tape, machine, Io::new(streams, machine.hex));
+        let mut interpreter = Interpreter::new(self.bytecode.borrow_dependent(), tape.geometry);
+        let outcome = match tiers {
+            None => interpreter.resume(tape.bytes(), &mut context.io, &[]).map(drop),
+            Some(tiers) => run_in_tiers(&mut interpreter, tape.bytes(), machine, tiers, &mut context),
+        };
+        // Unless LLVM's code has ended the run, the interpreter knows where.
+        if context.failure.is_none() {
+            let [pointer, origin] = addresses(&interpreter, tape.bytes(), machine);
+            (context.last_pointer, context.origin, context.failure) = (Some(pointer), origin, outcome.err());
+        }
+        context.finish(&mut tape)
+    }
+}
+
+/// Of the pointer's cell, and of cell 0.
+fn addresses(interpreter: &Interpreter, memory: &mut [u8], machine: Machine) -> [usize; 2] {
+    let base = memory.as_mut_ptr() as usize;
+    interpreter.positions().map(|cell| base.wrapping_add(cell.wrapping_mul(machine.bits.bytes())))
 }
 
 fn run_in_tiers(
@@ -49,7 +78,7 @@ fn run_in_tiers(
     while let Some(id) = interpreter.resume(memory, &mut context.io, tiers.flags())? {
         if let Some(code) = tiers.poll(id)? {
             let (base, size) = (memory.as_mut_ptr() as usize, machine.bits.bytes());
-            let [pointer, origin] = interpreter.positions().map(|cell| base + cell * size);
+            let [pointer, origin] = addresses(interpreter, memory, machine);
             context.origin = origin;
             let Some(pointer) = code.run(pointer, context) else { break };
             interpreter.leave_loop([pointer, context.origin].map(|address| (address - base) / size));

@@ -33,7 +33,8 @@ fn fit<T: Copy>(
 ) -> Result<(Zeroed, T), Error> {
     loop {
         match (memory::zeroed(bytes(tape)), halved(tape)) {
-            (Ok(mapped), half) if half.is_none() || memory::has_room((3 * bytes(tape)).min(SPARE_BYTES)) => {
+            (Ok(mapped), None) => return Ok((mapped, tape)),
+            (Ok(mapped), _) if memory::has_room((3 * bytes(tape)).min(SPARE_BYTES)) => {
                 return Ok((mapped, tape));
             }
             (Err(source), None) => {
@@ -42,7 +43,7 @@ fn fit<T: Copy>(
                     source,
                 });
             }
-            (_, half) => tape = half.unwrap_or(tape),
+            (_, Some(half)) => tape = half,
         }
         note_shortened();
     }
@@ -75,6 +76,14 @@ impl Tape {
     pub fn bytes(&mut self) -> &mut [u8] {
         let end = self.memory.len() - self.guard;
         &mut self.memory[self.guard..end]
+    }
+
+    /// The tape without its margins, all of which is about to be read.
+    pub fn to_search(&mut self) -> &[u8] {
+        memory::expect_search(&self.memory);
+        let Geometry { first, end, total, .. } = self.geometry;
+        let size = self.bytes().len() / total as usize;
+        &self.bytes()[first as usize * size..end as usize * size]
     }
 
     /// The addresses of the two guards, which are empty on a tape of exact size.

@@ -32,7 +32,11 @@ struct Context<'a> {
 
 /// The passes on functions come before those on the module.
 pub static PASSES: [Pass; 13] = [
-    Pass::on_functions("build", O0, |_, _| {}),
+    Pass::on_functions("build", O0, |insts, context| {
+        if context.recipe.machine.keeps_tape && context.origin.is_none() {
+            insts.push(Inst::Dump { origin: Inst::LAST_DUMP });
+        }
+    }),
     Pass::on_functions("simplify", O1, |insts, Context { exprs, memory, recipe, origin }| {
         let facts = if origin.is_none() { Facts::at_start(recipe.machine.extent) } else { Facts::default() };
         *insts =

@@ -11,6 +11,13 @@ pub fn zeroed(bytes: u64) -> io::Result<Zeroed> {
     MmapOptions::new().len(usize::try_from(bytes).map_err(io::Error::other)?).no_reserve_swap().map_anon()
 }
 
+/// Makes reading all of it quicker, where most has never been touched: one fault then maps a huge page of zeros.
+pub fn expect_search(memory: &Zeroed) {
+    #[cfg(target_os = "linux")]
+    let _ = memory.advise(memmap2::Advice::HugePage);
+    let _ = memory;
+}
+
 /// Whether the limits on memory would allow this much more.
 pub fn has_room(bytes: u64) -> bool {
     zeroed(bytes).is_ok()

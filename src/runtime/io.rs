@@ -4,8 +4,8 @@ use std::io::{self, Read, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::{Dump, Outbox, contract};
-use crate::error::Error;
+use super::{Cells, Dump, Outbox, contract};
+use crate::error::{Error, Fault};
 use crate::options::Hex;
 
 pub struct Streams<'a> {
@@ -19,8 +19,12 @@ pub struct Streams<'a> {
     pub put_back: Option<fn(usize)>,
     /// Another thread raises this when the run has had its time.
     pub is_out_of_time: &'a AtomicBool,
+    /// Writing more bytes than this is a fault.
+    pub max_output: u64,
     pub outbox: Arc<Outbox>,
     pub show_dump: &'a dyn Fn(Dump),
+    /// Is given the tape as the run leaves it, on a machine that keeps it.
+    pub show_tape: &'a dyn Fn(Cells),
 }
 
 impl<'a> Streams<'a> {
@@ -33,9 +37,47 @@ impl<'a> Streams<'a> {
             standard: false,
             put_back: None,
             is_out_of_time: &NEVER,
+            max_output: u64::MAX,
             outbox: Arc::new(Outbox::new()),
             show_dump: &drop,
+            show_tape: &|_| {},
         }
+    }
+
+    /// The same streams, for no longer than `show_tape` lives.
+    pub fn showing_tape<'b>(self, show_tape: &'b dyn Fn(Cells)) -> Streams<'b>
+    where
+        'a: 'b,
+    {
+        let Self {
+            input,
+            output,
+            interactive,
+            standard,
+            put_back,
+            is_out_of_time,
+            max_output,
+            outbox,
+            show_dump,
+            ..
+        } = self;
+        Streams {
+            input,
+            output,
+            interactive,
+            standard,
+            put_back,
+            is_out_of_time,
+            max_output,
+            outbox,
+            show_dump,
+            show_tape,
+        }
+    }
+
+    /// Whether a child process can inherit the input.
+    pub fn has_standard_input(&self) -> bool {
+        self.put_back.is_some()
     }
 }
 
@@ -52,8 +94,16 @@ pub struct Io<'a> {
 
 impl<'a> Io<'a> {
     pub fn new(streams: Streams<'a>, hex: Option<Hex>) -> Self {
-        let flush_at = if streams.interactive { 1 } else { contract::OUTPUT_BUFFER };
-        Self { streams, hex, flush_at, unread: Vec::new(), ended: false, outgoing: Vec::new() }
+        let mut io =
+            Self { streams, hex, flush_at: 0, unread: Vec::new(), ended: false, outgoing: Vec::new() };
+        io.buffer_output(!io.streams.interactive);
+        io
+    }
+
+    /// The first byte past the limit on output flushes in any case, and so is the fault.
+    fn buffer_output(&mut self, is_buffered: bool) {
+        let room = if is_buffered { contract::OUTPUT_BUFFER as u64 } else { 1 };
+        self.flush_at = room.min(self.streams.max_output.saturating_add(1)) as usize;
     }
 
     #[inline]
@@ -87,17 +137,27 @@ impl<'a> Io<'a> {
     /// Writes each byte plus `base`.
     pub fn write_raised(&mut self, bytes: &[u8], base: u8) -> Result<(), Error> {
         // Even someone who is watching is given a text in one piece.
-        let flush_at = std::mem::replace(&mut self.flush_at, contract::OUTPUT_BUFFER);
+        self.buffer_output(true);
         let outcome = bytes.iter().try_for_each(|byte| self.write(byte.wrapping_add(base)));
-        self.flush_at = flush_at;
+        self.buffer_output(!self.streams.interactive);
         if outcome.is_ok() && self.streams.interactive { self.flush() } else { outcome }
     }
 
     pub fn flush(&mut self) -> Result<(), Error> {
-        let Streams { output, outbox, .. } = &mut self.streams;
-        let result =
-            outbox.deliver(&mut self.outgoing, |bytes| output.write_all(bytes).and_then(|()| output.flush()));
-        result.map_err(|source| Error::Io { action: contract::WRITING.to_owned(), source })
+        let Streams { output, outbox, max_output, .. } = &mut self.streams;
+        let write = |bytes: &[u8]| {
+            let allowed = (*max_output).min(bytes.len() as u64);
+            *max_output -= allowed;
+            output.write_all(&bytes[..allowed as usize])?;
+            output.flush().map(|()| allowed == bytes.len() as u64)
+        };
+        let is_whole = outbox.deliver(&mut self.outgoing, write);
+        self.buffer_output(!self.streams.interactive);
+        match is_whole {
+            Ok(true) => Ok(()),
+            Ok(false) => Err(Fault::OutputLimit.into()),
+            Err(source) => Err(Error::Io { action: contract::WRITING.to_owned(), source }),
+        }
     }
 
     /// `None` once the input has ended.
@@ -114,7 +174,11 @@ impl<'a> Io<'a> {
         let mut buffer = [0; contract::INPUT_BUFFER];
         let count = loop {
             match self.streams.input.read(&mut buffer) {
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {
+                    if self.is_out_of_time() {
+                        return Err(Fault::TimeLimit.into());
+                    }
+                }
                 result => break result.map_err(Error::io(contract::READING))?,
             }
         };
@@ -127,6 +191,10 @@ impl<'a> Io<'a> {
     #[cold]
     pub fn dump(&mut self, dump: Dump) -> Result<(), Error> {
         self.flush().map(|()| (self.streams.show_dump)(dump))
+    }
+
+    pub fn show_tape(&self, cells: Cells) {
+        (self.streams.show_tape)(cells)
     }
 
     pub fn time_flag(&self) -> &'a AtomicBool {

@@ -11,6 +11,35 @@
 #define POSIX 0
 #endif
 
+//@ relay: system
+/* For a host that passes the streams on. Output comes in pieces, each after its length; an empty one asks for input. */
+#if defined(_WIN32)
+#include <io.h>
+#endif
+
+static int send_all(const char *bytes, size_t count) {
+#if POSIX
+    while (count > 0) {
+        long done = (long)write(1, bytes, count);
+        if (done < 0 && errno != EINTR) return 0;
+        if (done > 0) bytes += done, count -= (size_t)done;
+    }
+    return 1;
+#else
+    return fwrite(bytes, 1, count, stdout) == count && fflush(stdout) == 0;
+#endif
+}
+
+static long relay(const void *bytes, size_t count) {
+    uint32_t length = (uint32_t)count;
+    return send_all((const char *)&length, sizeof length) && send_all(bytes, count) ? (long)count : -1;
+}
+
+#define write(stream, bytes, count) ((stream) == 1 ? relay(bytes, count) : write(stream, bytes, count))
+#define fwrite(bytes, size, count, file) ((file) == stdout && (count) ? (size_t)relay(bytes, count) : fwrite(bytes, size, count, file))
+#define read(stream, bytes, count) (relay("", 0) < 0 ? -1 : read(stream, bytes, count))
+#define _read(stream, bytes, count) (relay("", 0) < 0 ? -1 : _read(stream, bytes, count))
+
 //@ fail: system
 ENDS static void fail(const char *message) {
     perror(message);

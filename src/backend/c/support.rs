@@ -38,6 +38,8 @@ impl Helpers {
             Support::new(&[if executable.is_library() { LIBRARY } else { PROCESS }, CELLS], MARK, machine);
         if executable.is_library() {
             support.need("io");
+        } else if executable.first().is_relayed {
+            support.need("relay");
         }
         Self { support, prototypes: String::new(), definitions: String::new() }
     }

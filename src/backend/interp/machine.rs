@@ -7,15 +7,25 @@ use super::bytecode::{Bytecode, Effect, Opcode, Operand};
 use super::threading::{self, Cell, Threaded, at};
 use super::{compiler, fused, operations};
 use crate::error::{Cause, Halt};
-use crate::ir::Module;
+use crate::ir::{Inst, Module};
 use crate::lir::{Bound, Flag, LoopId};
 use crate::lower::{self, Polls, Target};
 use crate::options::{CellBits, Extent, Machine};
 use crate::runtime::ring::{self, Positions};
-use crate::runtime::{Dump, Geometry, Io};
+use crate::runtime::{Cells, Dump, Geometry, Io};
 
-pub struct Interpreter<'a> {
+/// A program that is ready for any number of runs.
+pub struct Compiled<'a> {
     code: Box<dyn Runnable + 'a>,
+    /// As they start.
+    registers: Vec<u64>,
+    machine: Machine,
+    is_checked: bool,
+}
+
+/// One run.
+pub struct Interpreter<'a> {
+    code: &'a dyn Runnable,
     state: State,
     /// The cells of the memory that it can reach, and that its indexes count from. An open tape has no bounds checks of
     /// its own here, so its margins are left out.
@@ -33,7 +43,7 @@ struct State {
 }
 
 /// Bytecode for cells of some width.
-trait Runnable {
+trait Runnable: Send + Sync {
     fn run(
         &self,
         state: &mut State,
@@ -73,20 +83,27 @@ fn specialized<'a, C: Cell>(Bytecode { codes, origins, .. }: Bytecode<'a>) -> Bo
     Box::new(Code { threaded, effects, origins })
 }
 
-impl<'a> Interpreter<'a> {
-    pub fn new(module: &'a Module, machine: Machine, geometry: Geometry, polls: Option<Polls>) -> Self {
+impl<'a> Compiled<'a> {
+    pub fn new(module: &'a Module, machine: Machine, polls: Option<Polls>) -> Self {
         let lowered = lower::functions(&module.functions, &module.exprs, machine, Target::INTERPRETER, polls);
         let mut bytecode = compiler::compile(&lowered, &module.exprs);
-        let mut registers = std::mem::take(&mut bytecode.registers);
+        let registers = std::mem::take(&mut bytecode.registers);
         let code = match machine.bits {
             CellBits::B8 => specialized::<u8>(bytecode),
             CellBits::B16 => specialized::<u16>(bytecode),
             CellBits::B32 => specialized::<u32>(bytecode),
             CellBits::B64 => specialized::<u64>(bytecode),
         };
+        Self { code, registers, machine, is_checked: module.memory.is_checked() }
+    }
+}
+
+impl<'a> Interpreter<'a> {
+    pub fn new(compiled: &'a Compiled, geometry: Geometry) -> Self {
+        let (code, mut registers, machine) = (&*compiled.code, compiled.registers.clone(), compiled.machine);
         let Geometry { first, origin, end, total, .. } = geometry;
         let reach =
-            if machine.extent == Extent::Open && !module.memory.is_checked() { first..end } else { 0..total };
+            if machine.extent == Extent::Open && !compiled.is_checked { first..end } else { 0..total };
         for (bound, cell) in [(Bound::First, first), (Bound::End, end), (Bound::Origin, origin)] {
             registers[bound as usize] = cell - reach.start;
         }
@@ -191,13 +208,30 @@ impl<C: Cell> Runnable for Code<'_, C> {
         io: &mut Io,
         flags: &[AtomicUsize],
     ) -> Result<Option<LoopId>, Halt> {
-        let (mut next, cells) = (state.next, bytemuck::cast_slice_mut(memory));
-        let mut frame = Frame::<C> { cells, registers: &mut state.registers, pointer: state.pointer };
+        let (cells, mut registers) = (bytemuck::cast_slice_mut(memory), std::mem::take(&mut state.registers));
+        let mut frame = Frame::<C> { cells, registers: &mut registers, pointer: state.pointer };
+        let outcome = self.run_in(&mut frame, state, io, flags);
+        (state.pointer, state.registers) = (frame.pointer, registers);
+        outcome
+    }
+}
+
+impl<C: Cell> Code<'_, C> {
+    /// The frame has the state's pointer and registers meanwhile.
+    fn run_in(
+        &self,
+        frame: &mut Frame<C>,
+        state: &mut State,
+        io: &mut Io,
+        flags: &[AtomicUsize],
+    ) -> Result<Option<LoopId>, Halt> {
+        let mut next = state.next;
         loop {
             let Some(effect) = self.effects[next] else {
                 match threading::run(&self.threaded, frame.registers, frame.cells, (next, frame.pointer)) {
                     Ok(stop) => (next, frame.pointer) = stop,
                     Err((index, pointer)) => {
+                        frame.pointer = pointer;
                         return Err(self.off_the_tape(index, pointer, frame.cells.len()));
                     }
                 }
@@ -238,12 +272,13 @@ impl<C: Cell> Runnable for Code<'_, C> {
                 }
                 Effect::Fault(cause, origin) => return Err(Halt::Fault(cause, Some(origin))),
                 Effect::Turn { low, high } => frame.turn(low, high),
+                Effect::Dump(Inst::LAST_DUMP) => {}
                 Effect::Dump(origin) => {
                     let (tape, at) = frame.tape();
-                    io.dump(Dump::of_tape(origin, tape, state.machine, at.pointer, at.origin))?;
+                    io.dump(Dump::new(origin, Cells::new(tape, state.machine, at.origin, Some(at.pointer))))?;
                 }
                 Effect::HandOver(id, after) => {
-                    (state.next, state.after_loop, state.pointer) = (next, after, frame.pointer);
+                    (state.next, state.after_loop) = (next, after);
                     return Ok(Some(id));
                 }
                 Effect::Call(function) => state.returns.push(std::mem::replace(&mut next, function)),

@@ -10,4 +10,4 @@ mod machine;
 mod operations;
 mod threading;
 
-pub use machine::Interpreter;
+pub use machine::{Compiled, Interpreter};

@@ -8,7 +8,7 @@ use crate::ir::Offset;
 
 const FUEL: usize = 1000;
 
-pub trait Cell: bytemuck::Pod + Into<u64> + Eq {
+pub trait Cell: bytemuck::Pod + Into<u64> + Eq + Send + Sync {
     fn wrapping(value: u64) -> Self;
 }
 

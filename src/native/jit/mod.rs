@@ -22,4 +22,4 @@ mod values;
 mod x64;
 
 pub use perf_map::PerfMap;
-pub use session::run;
+pub use session::Code;

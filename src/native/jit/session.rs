@@ -1,9 +1,11 @@
-//! One run on the JIT. In a large program each sizeable loop is a function, which is built, optimized and assembled
-//! when it first runs.
+//! A program on the JIT, and its runs. In a large program each sizeable loop is a function, which is built, optimized and
+//! assembled when it first runs, on whichever thread that is.
 
-use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Release};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::control;
+use super::encoder::Stubs;
 use super::generator::Host;
 use super::observer::{Observer, Stretch};
 use super::processor::{self, Assembler, stubs};
@@ -22,17 +24,29 @@ use crate::os::watch::{self, Escape};
 use crate::runtime::contract::STOP;
 use crate::runtime::{Io, Streams};
 
-/// It starts with the state, so a callback is given both at once.
-#[repr(C)]
-struct Session<'a, 'p> {
-    state: State<'a>,
+/// The machine code of a program, as far as its runs have needed it.
+pub struct Code<'p> {
+    machine: Machine,
+    memory: Arc<ir::Memory>,
+    stubs: Stubs,
+    stub_code: Executable,
+    compiler: Mutex<Compiler<'p>>,
+}
+
+struct Compiler<'p> {
+    source: OnDemand<'p>,
     /// The address of each function, or 0 until it first runs. Never resized, since code points into it.
     functions: Vec<usize>,
-    source: OnDemand<'p>,
-    machine: Machine,
-    tiers: Option<&'p mut Tiers>,
-    observer: Option<&'p mut dyn Observer>,
     units: Vec<Unit>,
+}
+
+/// One run. It starts with the state, so a callback is given both at once.
+#[repr(C)]
+struct Session<'s, 'a, 'p> {
+    state: State<'s>,
+    code: &'a Code<'p>,
+    tiers: Option<&'a mut Tiers>,
+    observer: Option<&'a mut dyn Observer>,
 }
 
 /// One function's machine code.
@@ -45,59 +59,70 @@ struct Unit {
     _module: Arc<ir::Module>,
 }
 
-pub fn run<'p>(
-    mut source: OnDemand<'p>,
-    machine: Machine,
-    mut tiers: Option<&'p mut Tiers>,
-    observer: Option<&'p mut dyn Observer>,
-    streams: Streams,
-) -> Result<(), Halt> {
-    // A profile must tell the copies apart, and so must the bounds checks in a loop that is forced on LLVM.
-    if observer.is_none() && !tiers.as_ref().is_some_and(|tiers| tiers.is_forced()) {
-        source.share_copies();
+impl<'p> Code<'p> {
+    /// If it is to run with tiers or an observer, there can be only that one run.
+    pub fn new(
+        mut source: OnDemand<'p>,
+        machine: Machine,
+        tiers: Option<&mut Tiers>,
+        is_observed: bool,
+    ) -> Result<Self, Error> {
+        // A profile must tell the copies apart, and so must the bounds checks in a loop that is forced on LLVM.
+        if !is_observed && !tiers.as_ref().is_some_and(|tiers| tiers.is_forced()) {
+            source.share_copies();
+        }
+        // On named variables LLVM is sure to gain, and on a tape it is not.
+        if let Some(tiers) = tiers.filter(|_| source.memory.tape.is_some()) {
+            tiers.spare_short_runs();
+        }
+        let (stubs, memory) =
+            (stubs::assemble(touched_guard as *const () as usize), Arc::clone(&source.memory));
+        let compiler =
+            Mutex::new(Compiler { functions: vec![0; source.capacity], source, units: Vec::new() });
+        Ok(Self { machine, memory, stub_code: executable(&stubs.code)?, stubs, compiler })
     }
-    // On named variables LLVM is sure to gain, and on a tape it is not.
-    if let Some(tiers) = tiers.as_mut().filter(|_| source.memory.tape.is_some()) {
-        tiers.spare_short_runs();
+
+    fn compiler(&self) -> MutexGuard<'_, Compiler<'p>> {
+        self.compiler.lock().unwrap_or_else(PoisonError::into_inner)
     }
-    let mut tape = Tape::new(machine, &source.memory)?;
-    // The process is about to end, and freeing everything would only delay that.
-    let is_last_run = streams.standard;
-    let stubs = stubs::assemble(touched_guard as *const () as usize);
-    let stub_code = executable(&stubs.code)?;
-    let stub = |offset: usize| stub_code.as_ptr() as usize + offset;
-    let mut session = Session {
-        state: State {
-            context: Context::new(&mut tape, machine, Io::new(streams, machine.hex)),
+
+    pub fn run(
+        &self,
+        tiers: Option<&mut Tiers>,
+        observer: Option<&mut dyn Observer>,
+        streams: Streams,
+    ) -> Result<(), Halt> {
+        let mut tape = Tape::new(self.machine, &self.memory)?;
+        // The process is about to end, and unmapping the tape would only delay that.
+        let is_last_run = streams.standard;
+        let stub = |offset: usize| self.stub_code.as_ptr() as usize + offset;
+        let state = State {
+            context: Context::new(&mut tape, self.machine, Io::new(streams, self.machine.hex)),
             entry_stack: 0,
             arguments: [0; 2],
             entered: 0,
-            call_host: stub(stubs.call_host),
-            call_compiled: stub(stubs.call_compiled),
-        },
-        functions: vec![0; source.capacity],
-        source,
-        machine,
-        tiers,
-        observer,
-        units: Vec::new(),
-    };
-    let (main, pointer) = (session.compile(0)?, session.state.context.origin);
-    let state = std::ptr::from_mut(&mut session) as usize;
-    let escape = Escape { code: stub(stubs.escape), state };
-    // SAFETY: the stubs and `main` were assembled above for this `Session` and `Tape`, all of which
-    // outlive the call. Only generated code touches the guards, and it never has Rust frames under
-    // it when it does, so `escape` unwinds nothing but generated frames.
-    unsafe {
-        let enter = std::mem::transmute::<usize, extern "C" fn(usize, usize, usize)>(stub(stubs.enter));
-        watch::guarded(tape.guards(), escape, || enter(state, pointer, main))
-            .map_err(Error::io("map the tape's guard pages"))?;
+            call_host: stub(self.stubs.call_host),
+            call_compiled: stub(self.stubs.call_compiled),
+        };
+        let mut session = Session { state, code: self, tiers, observer: observer.map(|it| it as _) };
+        let (main, pointer) = (session.compile(0)?, session.state.context.origin);
+        let state = std::ptr::from_mut(&mut session) as usize;
+        let escape = Escape { code: stub(self.stubs.escape), state };
+        // SAFETY: the stubs and `main` were assembled for a `Session` and a `Tape` such as these, all of which
+        // outlive the call. Only generated code touches the guards, and it never has Rust frames under
+        // it when it does, so `escape` unwinds nothing but generated frames.
+        unsafe {
+            let enter =
+                std::mem::transmute::<usize, extern "C" fn(usize, usize, usize)>(stub(self.stubs.enter));
+            watch::guarded(tape.guards(), escape, || enter(state, pointer, main))
+                .map_err(Error::io("map the tape's guard pages"))?;
+        }
+        let outcome = session.state.context.finish(&mut tape);
+        if is_last_run {
+            std::mem::forget(tape);
+        }
+        outcome
     }
-    let outcome = session.state.context.finish();
-    if is_last_run {
-        std::mem::forget((session, tape));
-    }
-    outcome
 }
 
 pub(super) fn executable(code: &[u8]) -> Result<Executable, Error> {
@@ -111,14 +136,24 @@ fn too_long() -> Error {
     )
 }
 
-impl Session<'_, '_> {
+impl Session<'_, '_, '_> {
     fn compile(&mut self, region: usize) -> Result<usize, Error> {
-        if let Some(original) = self.source.original(region) {
-            self.functions[region] = self.functions[original];
-            return Ok(self.functions[region]);
+        let compiler = &mut *self.code.compiler();
+        if compiler.functions[region] == 0 {
+            let address = match compiler.source.original(region) {
+                Some(original) => compiler.functions[original],
+                None => self.assemble(region, compiler)?,
+            };
+            // SAFETY: the entry is aligned and lasts. Other threads may be reading it, but only from machine code.
+            unsafe { AtomicUsize::from_ptr(&raw mut compiler.functions[region]) }.store(address, Release);
         }
-        let is_shared = self.source.is_shared(region);
-        let unit = Arc::new(self.source.function(region));
+        Ok(compiler.functions[region])
+    }
+
+    fn assemble(&mut self, region: usize, compiler: &mut Compiler) -> Result<usize, Error> {
+        let Compiler { source, functions, units } = compiler;
+        let is_shared = source.is_shared(region);
+        let unit = Arc::new(source.function(region));
         let flags = self.tiers.as_ref().map_or(0, |tiers| tiers.flags().as_ptr() as usize);
         let reaches_every_loop = self.tiers.as_ref().is_some_and(|tiers| tiers.is_forced());
         let mut offer = |inst: &ir::Inst, parent: Option<LoopId>| {
@@ -130,21 +165,21 @@ impl Session<'_, '_> {
         };
         let polls = Some(Polls { offer: &mut offer, reaches_every_loop });
         let target = Target { locates_walks: self.observer.is_some(), ..processor::target() };
-        let lowered = lower::functions(&unit.functions, &unit.exprs, self.machine, target, polls);
+        let lowered = lower::functions(&unit.functions, &unit.exprs, self.code.machine, target, polls);
         let [compile, poll] = [compile as *const (), poll as _].map(|callback| callback as usize);
-        let host = Host { functions: self.functions.as_ptr() as usize, flags, compile, poll, is_shared };
+        let host = Host { functions: functions.as_ptr() as usize, flags, compile, poll, is_shared };
         let (code, mut stretches) =
             control::generate::<Assembler>(&lowered[0], &unit.exprs, host).ok_or_else(too_long)?;
         let memory = executable(&code.bytes)?;
         for (_, origin) in &mut stretches {
-            *origin = origin.or(self.source.origin(region));
+            *origin = origin.or(source.origin(region));
         }
         if let Some(observer) = &mut self.observer {
             observer.compiled(&unit, &memory, &stretches)?;
         }
-        self.functions[region] = memory.as_ptr() as usize + code.entry;
-        self.units.push(Unit { code: memory, stretches, is_shared, _module: unit });
-        Ok(self.functions[region])
+        let address = memory.as_ptr() as usize + code.entry;
+        units.push(Unit { code: memory, stretches, is_shared, _module: unit });
+        Ok(address)
     }
 }
 
@@ -152,18 +187,19 @@ impl Session<'_, '_> {
 /// tape, or else the last loop before it. In shared code, the place is that of the copy which was entered.
 extern "C" fn touched_guard(session: &mut Session, address: usize, instruction: usize) -> i64 {
     let cause = if address < session.state.context.origin { Cause::PastLeftEnd } else { Cause::PastRightEnd };
-    let mut origin = None;
+    let (compiler, mut origin) = (session.code.compiler(), None);
     if let Some(unit) =
-        session.units.iter().find(|unit| unit.code.as_ptr_range().contains(&(instruction as _)))
+        compiler.units.iter().find(|unit| unit.code.as_ptr_range().contains(&(instruction as _)))
     {
         let reached =
             unit.stretches.iter().take_while(|it| unit.code.as_ptr() as usize + it.0 <= instruction);
         origin = match unit.is_shared {
-            true => session.source.origin(session.state.entered),
+            true => compiler.source.origin(session.state.entered),
             false => reached.filter_map(|stretch| stretch.1).last(),
         };
     }
     session.state.context.failure = Some(Halt::Fault(cause, origin));
+    session.state.context.last_pointer = Some(address);
     STOP
 }
 

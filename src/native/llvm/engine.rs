@@ -2,6 +2,8 @@
 
 #![allow(unsafe_code)]
 
+use std::sync::Arc;
+
 use inkwell::OptimizationLevel;
 use inkwell::attributes::AttributeLoc;
 use inkwell::context::Context as LlvmContext;
@@ -12,20 +14,39 @@ use super::functions;
 use super::generator::{Host, Unit};
 use super::setup::{PASSES, failed, new_context, optimize, set_target, target_machine};
 use crate::error::{Error, Halt};
-use crate::ir::{Exprs, Function, Module};
+use crate::ir::{Exprs, Function, Memory, Module};
 use crate::lower::{self, Target};
 use crate::native::context::{self, Compiled};
 use crate::native::{Context, Tape};
 use crate::options::{Machine, OptLevel};
 use crate::runtime::{Io, Streams};
 
-pub fn run(ir: &Module, machine: Machine, level: OptLevel, streams: Streams) -> Result<(), Halt> {
-    let mut compiler = Compiler::default();
-    let code = compiler.compile(&ir.functions, &ir.exprs, machine, level)?;
-    let mut tape = Tape::new(machine, &ir.memory)?;
-    let mut context = Context::new(&mut tape, machine, Io::new(streams, machine.hex));
-    code.run(context.origin, &mut context);
-    context.finish()
+/// A whole program, ready for any number of runs.
+pub struct Code {
+    entry: Compiled,
+    machine: Machine,
+    memory: Arc<Memory>,
+    _compiler: Compiler,
+}
+
+// SAFETY: the compiler is never used again but to drop it, and holds the only references to its LLVM context.
+unsafe impl Send for Code {}
+// SAFETY: as above; and the machine code keeps all its state in the context that each run gives it.
+unsafe impl Sync for Code {}
+
+impl Code {
+    pub fn new(ir: &Module, machine: Machine, level: OptLevel) -> Result<Self, Error> {
+        let mut compiler = Compiler::default();
+        let entry = compiler.compile(&ir.functions, &ir.exprs, machine, level)?;
+        Ok(Self { entry, machine, memory: Arc::clone(&ir.memory), _compiler: compiler })
+    }
+
+    pub fn run(&self, streams: Streams) -> Result<(), Halt> {
+        let mut tape = Tape::new(self.machine, &self.memory)?;
+        let mut context = Context::new(&mut tape, self.machine, Io::new(streams, self.machine.hex));
+        self.entry.run(context.origin, &mut context);
+        context.finish(&mut tape)
+    }
 }
 
 /// Owns all the code that it has compiled, which must not be run once it is dropped.

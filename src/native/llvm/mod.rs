@@ -17,5 +17,5 @@ mod stand_alone;
 mod values;
 mod variables;
 
-pub use engine::{Compiler, run};
+pub use engine::{Code, Compiler};
 pub use output::{build, text};

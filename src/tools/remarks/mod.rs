@@ -15,6 +15,7 @@ use crate::error::{Cause, Halt};
 use crate::ir::{self, Module};
 use crate::native::jit::observer::{Observer, Stretch, addresses};
 use crate::native::{jit, sampler};
+use crate::opt::Recipe;
 use crate::runtime::Streams;
 use crate::source::{Source, excerpt};
 use crate::{Error, Program};
@@ -28,9 +29,10 @@ pub fn measure(program: &Program, input: &mut dyn Read) -> Result<(String, Resul
     let (interrupt, mut output, mut loops) = (Interrupt::catch()?, SharedOutput::default(), Loops::default());
     let streams =
         Streams { is_out_of_time: interrupt.flag(), ..terminal::shared_streams(input, &mut output) };
-    let (source, started) = (program.on_demand(true)?, Instant::now());
-    let (outcome, samples) =
-        sampler::sampling(|| jit::run(source, program.machine, None, Some(&mut loops), streams))?;
+    let (source, started) =
+        (program.on_demand(Recipe { is_timed: true, ..program.recipe() })?, Instant::now());
+    let code = jit::Code::new(source, program.machine, None, true)?;
+    let (outcome, samples) = sampler::sampling(|| code.run(None, Some(&mut loops), streams))?;
     let time = started.elapsed();
     terminal::fresh_line()?;
     let outcome = if matches!(outcome, Err(Halt::Fault(Cause::TimeLimit, _))) { Ok(()) } else { outcome };
