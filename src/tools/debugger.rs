@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::io::{self, IsTerminal, Read, Write};
+use std::path::Path;
 
 use super::terminal::{self, Entry, Interrupt, Prompt, SharedInput, SharedOutput};
 use super::view;
@@ -12,28 +13,29 @@ use crate::source::excerpt;
 use crate::{Error, Program};
 
 const SHOWN_ELEMENTS: u64 = 256;
+const SHOWN_CELLS: i64 = 100_000;
 
 /// Each command's name, its short form, its argument and what it does.
 const COMMANDS: [[&str; 4]; 20] = [
     ["break", "b", "PLACE [if C]", "stop at LINE or LINE:COLUMN, if the condition holds there"],
     ["watch", "w", "NAME", "stop whenever a variable, table or cell changes"],
     ["delete", "d", "[N]", "remove breakpoint or watchpoint N, or all of them"],
-    ["continue", "c", "", "run until something stops the program"],
+    ["continue", "c", "[N]", "run until something stops the program"],
     ["step", "s", "[N]", "run to the next line, going into blocks"],
     ["next", "n", "[N]", "run to the next line, passing over blocks"],
-    ["finish", "f", "", "run until the innermost loop or block is left"],
+    ["finish", "f", "[N]", "run until the innermost loop or block is left"],
     ["stepi", "si", "[N]", "run one Brainfuck command"],
-    ["reverse-continue", "rc", "", "go back until something stops the program"],
+    ["reverse-continue", "rc", "[N]", "go back until something stops the program"],
     ["reverse-step", "rs", "[N]", "go back to the start of the line before"],
     ["reverse-stepi", "rsi", "[N]", "undo one Brainfuck command"],
     ["restart", "", "", "go back to the start, and keep the breakpoints"],
     ["print", "p", "[NAME]", "show a variable, a table, TABLE[I] or cell N; alone, all variables"],
     ["set", "", "NAME VALUE", "change a variable, TABLE[I] or cell N"],
-    ["tape", "t", "", "show the cells around the pointer"],
+    ["tape", "t", "[FROM [TO]]", "show those cells, or the cells around the pointer"],
     ["backtrace", "bt", "", "show the block calls that led here"],
     ["list", "l", "[LINE]", "show the source around a line"],
-    ["run", "r", "", "the same as continue"],
-    ["help", "h", "", "show this list; an empty line repeats the last motion"],
+    ["run", "r", "[N]", "the same as continue"],
+    ["help", "h", "[COMMAND]", "show this list; an empty line repeats the last motion"],
     ["quit", "q", "", "leave"],
 ];
 
@@ -71,7 +73,11 @@ pub fn run(program: &Program, input: Option<Box<dyn Read>>) -> Result<(), Error>
         }
         let name =
             COMMANDS.iter().find(|command| command[..2].contains(&word)).map_or(word, |command| command[0]);
+        let takes_nothing = COMMANDS.iter().any(|command| command[0] == name && command[2].is_empty());
         match (name, motion_named(name)) {
+            _ if takes_nothing && !argument.is_empty() => {
+                terminal::say(format!("`{name}` takes no argument."))?
+            }
             ("quit", _) => return Ok(()),
             ("restart", _) => debugger.restart()?,
             (_, Some(motion)) => {
@@ -100,6 +106,23 @@ fn motion_named(name: &str) -> Option<Motion> {
     })
 }
 
+/// On one command, or with no argument on all.
+fn help(argument: &str) -> Result<String, Complaint> {
+    let row = |[name, short, argument, meaning]: [&str; 4]| {
+        format!("{:<21}{short:<5}{meaning}", format!("{name} {argument}"))
+    };
+    let wanted =
+        COMMANDS.into_iter().filter(|command| argument.is_empty() || command[..2].contains(&argument));
+    let rows: Vec<_> = wanted.map(row).collect();
+    if rows.is_empty() { Err(unknown_command(argument)) } else { Ok(rows.join("\n")) }
+}
+
+fn unknown_command(name: &str) -> Complaint {
+    let help =
+        did_you_mean(name, COMMANDS.map(|command| command[0])).unwrap_or_else(|| "try `help`.".to_owned());
+    format!("Unknown command {}; {help}", quoted(name))
+}
+
 fn number(argument: &str) -> Result<Option<usize>, Complaint> {
     if argument.is_empty() {
         return Ok(None);
@@ -124,21 +147,26 @@ impl Debugger<'_> {
             "print" => {
                 self.find(argument).map(|target| format!("{} = {}", target.name, self.value_of(&target)))
             }
-            "tape" => Ok(view::tape(self.session.processor(), self.session.visited())),
+            "tape" => self.tape(argument),
             "backtrace" => self.backtrace(),
             "list" => self.list(number(argument)?),
-            "help" => {
-                let row = |[name, short, argument, meaning]: [&str; 4]| {
-                    format!("{:<21}{short:<5}{meaning}", format!("{name} {argument}"))
-                };
-                Ok(COMMANDS.map(row).join("\n"))
-            }
-            _ => {
-                let help = did_you_mean(name, COMMANDS.map(|command| command[0]))
-                    .unwrap_or_else(|| "try `help`.".to_owned());
-                Err(format!("Unknown command {}; {help}", quoted(name)))
-            }
+            "help" => help(argument),
+            _ => Err(unknown_command(name)),
         }
+    }
+
+    fn tape(&self, argument: &str) -> Result<String, Complaint> {
+        let cell = |word: &str| word.parse::<i64>().ok().filter(|cell| cell.unsigned_abs() < 1 << 60);
+        let (from, to) = match argument.split_whitespace().map(cell).collect::<Vec<_>>()[..] {
+            [] => return Ok(view::tape(self.session.processor(), self.session.visited())),
+            [Some(only)] => (only, only),
+            [Some(from), Some(to)] if from <= to => (from, to),
+            _ => return Err("Give the numbers of the first and the last cell, as in `tape 0 20`.".to_owned()),
+        };
+        if to - from >= SHOWN_CELLS {
+            return Err(format!("At most {SHOWN_CELLS} cells are shown at once."));
+        }
+        Ok(view::cells(self.session.processor(), from..=to))
     }
 
     fn go(&mut self, motion: Motion, count: usize) -> Result<(), Error> {
@@ -263,12 +291,20 @@ impl Debugger<'_> {
     fn add_breakpoint(&mut self, argument: &str) -> Result<String, Complaint> {
         let argument = format!(" {argument}");
         let (place, condition) = argument.split_once(" if ").unwrap_or((&argument, ""));
-        let mut parts = place.trim().rsplit(':');
-        let last = number(parts.next().unwrap_or_default())?;
-        let (line, column) = match parts.next().and_then(|part| part.parse().ok()) {
-            Some(line) => (Some(line), last),
-            None => (last, None),
-        };
+        let (mut file, mut numbers) = (place.trim(), Vec::new());
+        while numbers.len() < 2
+            && let (before, last) = file.rsplit_once(':').unwrap_or(("", file))
+            && let Ok(number) = last.parse::<usize>()
+        {
+            numbers.insert(0, number);
+            file = before;
+        }
+        if !file.is_empty() && numbers.is_empty() {
+            return Err(format!("{} is not a number.", quoted(file)));
+        } else if !Path::new(self.session.source().name()).ends_with(file.trim_start_matches("./")) {
+            return Err(format!("{} is not the program's file.", quoted(file)));
+        }
+        let (line, column) = (numbers.first().copied(), numbers.get(1).copied());
         let line =
             line.or(self.session.current().map(|level| level.line)).ok_or("Name a line to stop at.")?;
         let added = self.session.add_breakpoint(line, column, condition)?.clone();

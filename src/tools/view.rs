@@ -28,6 +28,20 @@ pub fn tape(processor: &Processor, mut visited: Visited) -> String {
     }
 }
 
+/// The same for any cells, in as many tables as they need.
+pub fn cells(processor: &Processor, cells: RangeInclusive<i64>) -> String {
+    let (mut tables, mut first) = (Vec::new(), *cells.start());
+    while first <= *cells.end() {
+        let (mut last, room) = ((first + terminal::width() as i64 / 6).min(*cells.end()), terminal::width());
+        while last > first && table(processor, first..=last).lines().any(|line| line.len() > room) {
+            last -= 1;
+        }
+        tables.push(table(processor, first..=last));
+        first = last + 1;
+    }
+    tables.join("\n")
+}
+
 fn table(processor: &Processor, cells: RangeInclusive<i64>) -> String {
     let mut rows = ["  ", "i ", "d ", "a "].map(str::to_owned);
     for cell in cells {

@@ -162,3 +162,38 @@ fn ezfucks_own_debugger() {
         ran.prints("d | 066 | 000 | 000 | 000 | 000 | 001 |").prints("EZ> !\nB\n").out.ends_with("EZ> !\nB")
     );
 }
+
+#[test]
+fn tape_shows_the_range_that_is_asked_for() {
+    let ran = bfx("debug -e '+>++>+++'", "c\ntape 1 2\ntape -1\ntape 100 140\n").exits(0);
+    let ran = ran
+        .prints("i | 001 | 002 |\nd | 002 | 003 |")
+        .prints("i | -01 |\n")
+        .prints("| 100 |")
+        .prints("| 140 |\n");
+    assert!(!ran.out.contains("i | 000 | 001"), "{}", ran.out);
+}
+
+#[test]
+fn no_command_ignores_an_argument() {
+    for (command, complaint) in [
+        ("tape x", "first and the last cell"),
+        ("tape 5 1", "first and the last cell"),
+        ("tape 1 2 3", "first and the last cell"),
+        ("backtrace 2", "takes no argument"),
+        ("restart now", "takes no argument"),
+        ("quit 1", "takes no argument"),
+        ("continue x", "not a number"),
+        ("list 1 2", "not a number"),
+        ("help nonsense", "Unknown command"),
+        ("break other.b:1", "not the program's file"),
+        ("break 1:1:1", "not the program's file"),
+    ] {
+        Folder::with("p.b", "+.").bfx("debug p.b", format!("{command}\n")).exits(0).prints(complaint);
+    }
+    let ran = Folder::with("p.b", "+.")
+        .bfx("debug p.b", "help tape\nbreak p.b:1:2\n")
+        .prints("FROM")
+        .prints("at p.b:1:2");
+    assert!(!ran.out.contains("backtrace"));
+}
