@@ -102,3 +102,32 @@ fn near_misses_draw_no_warning() {
         assert_eq!(bfx(&format!("check --lang {language} -"), text).exits(0).err, "", "{text}");
     }
 }
+
+#[test]
+fn signs_in_prose_are_found_but_labelled_code_is_left_alone() {
+    let warnings = |line: &str| {
+        bfx("check -", format!(",\n{line}\n.")).exits(0).err.matches("part of a comment").count()
+    };
+    for line in [
+        "it is non-zero here",
+        "an 8-bit cell",
+        "cell 0 -> 65",
+        "so x => y",
+        "that is 8*8+1",
+        "makes 64 + 1",
+        "only if a<b holds",
+    ] {
+        assert_eq!(warnings(line), 1, "{line}");
+    }
+    for line in [
+        "add one + then > next - down",
+        "x[temp0+y-]",
+        "loop ->+< done",
+        "copy a+ b-",
+        "a-b",
+        "[-][ a dead non-loop ]",
+        "count ++ twice",
+    ] {
+        assert_eq!(warnings(line), 0, "{line}");
+    }
+}
