@@ -226,6 +226,48 @@ test("the program's streams never mix with the protocol's", async (t) => {
   await assert.rejects(launch(t, "p.b", ",", { input: "/dev/stdin" }), /not a file/);
 });
 
+test("Helix and nvim-dap are told what they rely on", async (t) => {
+  const client = await start(t, "p.fbf", "#dim a\nread a\nprint a\n-- nothing more\n");
+  // Both find a breakpoint by its line, even one that is not set.
+  const lines = async () =>
+    (await client.breakAt({ line: 3 }, { line: 4 })).map((it) => [it.line, it.verified]);
+  assert.deepEqual(await lines(), [
+    [3, false],
+    [4, false],
+  ]);
+  const changed = [];
+  client.on("breakpoint", ({ body }) => changed.push([body.breakpoint.line, body.breakpoint.source.path]));
+  const thread = await client.until("thread", "launch", { program: client.program });
+  assert.deepEqual(thread, { reason: "started", threadId: 1 });
+  assert.deepEqual(changed, [
+    [3, client.program],
+    [4, client.program],
+  ]);
+  assert.deepEqual(await lines(), [
+    [3, true],
+    [4, false],
+  ]);
+  assert.equal(await client.move("configurationDone"), "breakpoint, (top level) 3:1");
+  assert.deepEqual(await client.until("thread", "continue"), { reason: "exited", threadId: 1 });
+});
+
+test("without debugging, a program is optimized, can be typed to, and can be ended", async (t) => {
+  // The reference interpreter would count these down for centuries.
+  let client = await launch(t, "p.b", "-[->+<]>[->+<]>++.", { noDebug: true, cellBits: 64 });
+  assert.deepEqual(await client.until("exited", "configurationDone"), { exitCode: 0 });
+  assert.equal(client.output.stdout, "\x01");
+
+  client = await launch(t, "p.b", ",.\n<+", { noDebug: true, askForInput: true, tape: 1 });
+  assert.match((await client.until("output", "configurationDone")).output, /waits for input/);
+  const typed = { expression: "hi", context: "repl" };
+  assert.deepEqual(await client.until("exited", "evaluate", typed), { exitCode: 3 });
+  assert.deepEqual([client.output.stdout, /left end\n.*p.b:2/.test(client.output.stderr)], ["h", true]);
+
+  client = await launch(t, "p.b", "+.[]", { noDebug: true });
+  assert.equal((await client.until("output", "configurationDone")).output, "\x01");
+  await client.until("terminated", "terminate");
+});
+
 test("input can be typed in the debug console", async (t) => {
   const client = await launch(t, "p.bfs", "e.,\n,[e]", { askForInput: true });
   assert.match((await client.until("output", "configurationDone")).output, /waits for input/);

@@ -20,6 +20,8 @@ struct Request {
 struct InSource {
     id: usize,
     path: PathBuf,
+    /// As the client has named it.
+    source: Value,
     request: Request,
     /// `None` before the launch, and if it could not be placed.
     number: Option<usize>,
@@ -44,10 +46,17 @@ fn unverified(id: usize, reason: &str, message: &str) -> Value {
 }
 
 impl InSource {
+    /// Clients find the breakpoint that is meant by its line, so one that cannot be set keeps the line that it was given.
+    fn unverified(&self, reason: &str, message: &str) -> Value {
+        let mut told = unverified(self.id, reason, message);
+        (told["line"], told["source"]) = (json!(self.request.line), self.source.clone());
+        told
+    }
+
     /// Gives what the client is told of it.
     fn place(&mut self, debuggee: &mut Debuggee, client: &Client) -> Value {
         if !is_same_file(&self.path, &debuggee.path) {
-            return unverified(self.id, "failed", "This is not the program that was launched.");
+            return self.unverified("failed", "This is not the program that was launched.");
         }
         let (line, column) = client.locate(debuggee, self.request.line, self.request.column);
         match debuggee
@@ -64,7 +73,7 @@ impl InSource {
                 (told["id"], told["verified"]) = (json!(self.id), json!(true));
                 told
             }
-            Err(complaint) => unverified(self.id, "failed", &complaint),
+            Err(complaint) => self.unverified("failed", &complaint),
         }
     }
 }
@@ -92,10 +101,12 @@ impl Breakpoints {
         }
         let mut told = Vec::new();
         for request in requests {
-            let mut breakpoint = InSource { id: self.next_id(), path: path.clone(), request, number: None };
+            let source = json!({ "path": arguments["source"]["path"] });
+            let mut breakpoint =
+                InSource { id: self.next_id(), path: path.clone(), source, request, number: None };
             told.push(match &mut debuggee {
                 Some(debuggee) => breakpoint.place(debuggee, client),
-                None => unverified(breakpoint.id, "pending", "No program has been launched yet."),
+                None => breakpoint.unverified("pending", "No program is being debugged."),
             });
             self.in_source.push(breakpoint);
         }

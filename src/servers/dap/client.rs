@@ -2,17 +2,26 @@
 
 use std::path::PathBuf;
 
+use encoding_rs::Decoder;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, percent_encode};
 use serde_json::{Value, json};
 
-use super::Answer;
 use super::running::Debuggee;
+use super::{Answer, THREAD};
 use crate::error::Error;
 use crate::os::paths;
 use crate::servers::wire;
 
 const ESCAPED_IN_PATHS: &AsciiSet =
     &NON_ALPHANUMERIC.remove(b'/').remove(b':').remove(b'.').remove(b'-').remove(b'_');
+
+/// Typed alone in the debug console, it ends the input.
+const END_OF_INPUT: &str = "^D";
+
+/// The input that a line of the debug console gives; none at its end.
+pub fn typed_input(line: &str) -> Vec<u8> {
+    if line == END_OF_INPUT { Vec::new() } else { format!("{line}\n").into_bytes() }
+}
 
 #[derive(Default)]
 pub struct Client {
@@ -22,6 +31,8 @@ pub struct Client {
     lines_start_at_0: bool,
     columns_start_at_0: bool,
     paths_are_uris: bool,
+    /// Holds a character of the output of which only some bytes have been written.
+    decoder: Option<Decoder>,
 }
 
 impl Client {
@@ -68,6 +79,37 @@ impl Client {
         if !text.is_empty() {
             self.event("output", json!({ "category": category, "output": text }));
         }
+    }
+
+    /// The program's output.
+    pub fn print(&mut self, bytes: &[u8], is_last: bool) {
+        let decoder =
+            self.decoder.get_or_insert_with(|| encoding_rs::UTF_8.new_decoder_without_bom_handling());
+        let mut text = String::with_capacity(decoder.max_utf8_buffer_length(bytes.len()).unwrap_or(0));
+        let _ = decoder.decode_to_string(bytes, &mut text, is_last);
+        self.say("stdout", &text);
+    }
+
+    pub fn ask_for_input(&mut self) {
+        self.say(
+            "console",
+            &format!("The program waits for input. Type a line here, or {END_OF_INPUT} to end it.\n"),
+        );
+    }
+
+    /// Helix learns of a thread from nothing else, and cannot step without one.
+    pub fn tell_of_start(&mut self) {
+        self.event("thread", json!({ "reason": "started", "threadId": THREAD }));
+    }
+
+    /// There is no status if the client has cut the program short.
+    pub fn tell_of_end(&mut self, status: Option<i32>) {
+        self.print(&[], true);
+        self.event("thread", json!({ "reason": "exited", "threadId": THREAD }));
+        if let Some(status) = status {
+            self.event("exited", json!({ "exitCode": status }));
+        }
+        self.event("terminated", json!({}));
     }
 
     pub fn send_events(&mut self) -> Result<(), Error> {

@@ -6,7 +6,8 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use super::client::Client;
-use super::running::{Debuggee, Manner};
+use super::running::Debuggee;
+use super::undebugged::Run;
 use crate::driver::reading;
 use crate::error::Error;
 use crate::lang::Language;
@@ -31,6 +32,11 @@ struct Configuration {
     settings: Settings,
 }
 
+pub enum Launched {
+    Debuggee(Box<Debuggee>),
+    Run(Run),
+}
+
 fn read(path: &Path) -> Result<Vec<u8>, Complaint> {
     // A pipe could be the protocol's own, as `/dev/stdin` is, and would in any case hold up the adapter.
     if path != Path::new("/dev/null") && path.metadata().is_ok_and(|found| !found.is_file()) {
@@ -39,7 +45,7 @@ fn read(path: &Path) -> Result<Vec<u8>, Complaint> {
     reading::bytes_of_file(path).map_err(|error| error.to_string())
 }
 
-pub fn launch(arguments: &Value, client: &mut Client) -> Result<Debuggee, Complaint> {
+pub fn launch(arguments: &Value, client: &mut Client) -> Result<Launched, Complaint> {
     let configuration = Configuration::deserialize(arguments)
         .map_err(|error| format!("the launch configuration: {error}"))?;
     let resolve = |given: &str| {
@@ -78,18 +84,20 @@ pub fn launch(arguments: &Value, client: &mut Client) -> Result<Debuggee, Compla
         Err(error) => return Err(error.to_string()),
     };
     client.say("console", &program.warnings().to_string());
-    let memory = program.reference_memory().map_err(|error| error.to_string())?;
-    // An adapter serves one launch and ends with it, so these are never freed.
-    let (program, memory) = (Box::leak(Box::new(program)), Box::leak(Box::new(memory)));
+    // An adapter serves one launch and ends with it, so neither this nor the memory is ever freed.
+    let program = &*Box::leak(Box::new(program));
+    if configuration.no_debug {
+        match Run::start(program, input.clone()) {
+            Ok(run) => return Ok(Launched::Run(run)),
+            Err(error) => client
+                .say("console", &format!("The program is debugged, since no thread can run it: {error}\n")),
+        }
+    }
+    let memory = Box::leak(Box::new(program.reference_memory().map_err(|error| error.to_string())?));
     let mut session = Session::new(program, memory).map_err(|error| error.to_string())?;
     if let Some(bytes) = input {
         session.give_input(&bytes);
         session.give_input(&[]);
     }
-    let manner = match (configuration.no_debug, configuration.stop_on_entry) {
-        (true, _) => Manner::NeverStops,
-        (false, true) => Manner::StopsOnEntry,
-        (false, false) => Manner::Usual,
-    };
-    Ok(Debuggee::new(session, path, language, manner))
+    Ok(Launched::Debuggee(Box::new(Debuggee::new(session, path, language, configuration.stop_on_entry))))
 }

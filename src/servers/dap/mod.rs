@@ -7,6 +7,7 @@ mod breakpoints;
 mod client;
 mod launch;
 mod running;
+mod undebugged;
 mod variables;
 
 use std::sync::mpsc::TryRecvError;
@@ -19,6 +20,7 @@ use crate::error::Error;
 use crate::session::{Complaint, Motion};
 use breakpoints::Breakpoints;
 use client::Client;
+use launch::Launched;
 use running::{Debuggee, State};
 
 /// The id of the only thread.
@@ -36,6 +38,8 @@ struct Adapter {
     client: Client,
     breakpoints: Breakpoints,
     debuggee: Option<Debuggee>,
+    /// In place of the debuggee, if there is to be no debugging.
+    run: Option<undebugged::Run>,
     is_configured: bool,
     is_disconnected: bool,
 }
@@ -43,16 +47,19 @@ struct Adapter {
 pub fn serve() -> Result<(), Error> {
     let (mut inbox, mut adapter) = (wire::Inbox::open()?, Adapter::default());
     while !adapter.is_disconnected {
-        let is_running = adapter.debuggee.as_ref().is_some_and(|debuggee| debuggee.state == State::Running);
+        let is_running = adapter.debuggee.as_ref().is_some_and(|debuggee| debuggee.state == State::Running)
+            || (adapter.is_configured && adapter.run.as_ref().is_some_and(|run| !run.has_ended));
         match if is_running { inbox.waiting() } else { inbox.next().ok_or(TryRecvError::Disconnected) } {
             Ok(received) => adapter.receive(received)?,
             Err(TryRecvError::Empty) => {}
             Err(TryRecvError::Disconnected) => break,
         }
-        if let Some(debuggee) =
-            adapter.debuggee.as_mut().filter(|_| adapter.is_configured && !adapter.is_disconnected)
-        {
-            debuggee.advance(&mut adapter.client, &adapter.breakpoints);
+        if adapter.is_configured && !adapter.is_disconnected {
+            if let Some(debuggee) = &mut adapter.debuggee {
+                debuggee.advance(&mut adapter.client, &adapter.breakpoints);
+            } else if let Some(run) = adapter.run.as_mut().filter(|run| !run.has_ended) {
+                run.advance(&mut adapter.client);
+            }
         }
         adapter.client.send_events()?;
     }
@@ -74,12 +81,20 @@ impl Adapter {
     }
 
     fn answer(&mut self, command: &str, arguments: &Value) -> Answer {
-        let Self { client, breakpoints, debuggee, .. } = self;
+        let Self { client, breakpoints, debuggee, run, .. } = self;
         match command {
             "initialize" => return Ok(client.initialize(arguments)),
-            "launch" if debuggee.is_some() => return Err("A program has been launched already.".to_owned()),
+            "launch" if debuggee.is_some() || run.is_some() => {
+                return Err("A program has been launched already.".to_owned());
+            }
             "launch" => {
-                breakpoints.place_waiting(debuggee.insert(launch::launch(arguments, client)?), client)
+                match launch::launch(arguments, client)? {
+                    Launched::Debuggee(launched) => {
+                        breakpoints.place_waiting(debuggee.insert(*launched), client)
+                    }
+                    Launched::Run(launched) => *run = Some(launched),
+                }
+                client.tell_of_start();
             }
             "attach" => return Err("There is nothing to attach to; use `launch`.".to_owned()),
             "configurationDone" => self.is_configured = true,
@@ -94,7 +109,10 @@ impl Adapter {
     }
 
     fn answer_of_program(&mut self, command: &str, arguments: &Value) -> Answer {
-        let Self { client, breakpoints, debuggee, .. } = self;
+        let Self { client, breakpoints, debuggee, run, .. } = self;
+        if let Some(run) = run {
+            return run.answer(command, arguments, client);
+        }
         let debuggee =
             debuggee.as_mut().ok_or(format!("`{command}` is unknown, or needs a program to be launched."))?;
         let granularity = arguments["granularity"].as_str();

@@ -2,11 +2,10 @@
 
 use std::path::PathBuf;
 
-use encoding_rs::Decoder;
 use serde_json::{Value, json};
 
 use super::breakpoints::Breakpoints;
-use super::client::Client;
+use super::client::{Client, typed_input};
 use super::variables::Container;
 use super::{Answer, THREAD, field};
 use crate::analysis::Utf16;
@@ -14,9 +13,6 @@ use crate::error::Cause;
 use crate::lang::Language;
 use crate::runtime::contract::FAULTED;
 use crate::session::{Complaint, Motion, Progress, Session, Stop};
-
-/// Typed alone in the debug console, it ends the input.
-const END_OF_INPUT: &str = "^D";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum State {
@@ -29,13 +25,6 @@ pub enum State {
     Ended,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Manner {
-    Usual,
-    StopsOnEntry,
-    NeverStops,
-}
-
 pub struct Debuggee {
     pub session: Session<'static>,
     pub path: PathBuf,
@@ -44,15 +33,13 @@ pub struct Debuggee {
     /// What the client may open, by `variablesReference` less 1. They last while the program is stopped.
     pub containers: Vec<Container>,
     has_statements: bool,
-    manner: Manner,
+    stops_on_entry: bool,
     /// The last motion forwards was of one command, so a step back is too.
     steps_by_commands: bool,
-    /// Holds a character of which only some bytes have been written.
-    decoder: Decoder,
 }
 
 impl Debuggee {
-    pub fn new(session: Session<'static>, path: PathBuf, language: Language, manner: Manner) -> Self {
+    pub fn new(session: Session<'static>, path: PathBuf, language: Language, stops_on_entry: bool) -> Self {
         Self {
             utf16: Utf16::new(session.source()),
             session,
@@ -60,9 +47,8 @@ impl Debuggee {
             state: State::Unstarted,
             containers: Vec::new(),
             has_statements: language.front_end().has_statements,
-            manner,
+            stops_on_entry,
             steps_by_commands: false,
-            decoder: encoding_rs::UTF_8.new_decoder_without_bom_handling(),
         }
     }
 
@@ -116,10 +102,7 @@ impl Debuggee {
 
     /// Starts the program, or runs a slice of it, unless it is stopped.
     pub fn advance(&mut self, client: &mut Client, breakpoints: &Breakpoints) {
-        if self.state == State::Unstarted
-            && self.manner == Manner::StopsOnEntry
-            && self.session.current().is_some()
-        {
+        if self.state == State::Unstarted && self.stops_on_entry && self.session.current().is_some() {
             // A motion of no length, so that a breakpoint on the first line counts as shown.
             self.set_off(Motion::Commands(0));
             return self.stop(json!({ "reason": "entry" }), client);
@@ -131,25 +114,15 @@ impl Debuggee {
             return;
         }
         let progress = self.session.advance();
-        self.pass_output(false, client);
+        client.print(&self.session.take_output(), false);
         match progress {
             Progress::Running => {}
             Progress::NeedsInput => {
                 self.state = State::WaitingForInput;
-                client.say(
-                    "console",
-                    &format!("The program waits for input. Type a line here, or {END_OF_INPUT} to end it.\n"),
-                );
+                client.ask_for_input();
             }
             Progress::Stopped(stops) => self.arrive(&stops, client, breakpoints),
         }
-    }
-
-    fn pass_output(&mut self, is_last: bool, client: &mut Client) {
-        let bytes = self.session.take_output();
-        let mut text = String::with_capacity(self.decoder.max_utf8_buffer_length(bytes.len()).unwrap_or(0));
-        let _ = self.decoder.decode_to_string(&bytes, &mut text, is_last);
-        client.say("stdout", &text);
     }
 
     fn arrive(&mut self, stops: &[Stop], client: &mut Client, breakpoints: &Breakpoints) {
@@ -158,9 +131,6 @@ impl Debuggee {
             Some(&Stop::Fault(cause)) => {
                 client
                     .say("stderr", &format!("error: {cause}\n --> {}:{}\n", self.path.display(), level.line));
-                if self.manner == Manner::NeverStops {
-                    return drop(self.end(Some(FAULTED), client));
-                }
                 self.stop(
                     json!({ "reason": "exception", "description": "Fault", "text": cause.to_string() }),
                     client,
@@ -169,7 +139,6 @@ impl Debuggee {
                 return;
             }
             Some(Stop::Interrupted) => json!({ "reason": "pause" }),
-            _ if self.manner == Manner::NeverStops => return self.set_off(Motion::Continue),
             Some(Stop::Breakpoint(_) | Stop::Written) if stops.len() == 1 => {
                 json!({ "reason": "breakpoint" })
             }
@@ -191,7 +160,7 @@ impl Debuggee {
     pub fn pause(&mut self, client: &mut Client, breakpoints: &Breakpoints) -> Value {
         if matches!(self.state, State::Running | State::WaitingForInput) {
             let stops = self.session.interrupt();
-            self.pass_output(false, client);
+            client.print(&self.session.take_output(), false);
             self.arrive(&stops, client, breakpoints);
         }
         json!({})
@@ -200,19 +169,15 @@ impl Debuggee {
     /// There is no status if the client has cut the program short.
     pub fn end(&mut self, status: Option<i32>, client: &mut Client) -> Value {
         if std::mem::replace(&mut self.state, State::Ended) != State::Ended {
-            self.pass_output(true, client);
-            if let Some(status) = status {
-                client.event("exited", json!({ "exitCode": status }));
-            }
-            client.event("terminated", json!({}));
+            client.print(&self.session.take_output(), false);
+            client.tell_of_end(status);
         }
         json!({})
     }
 
     /// A line from the debug console.
     pub fn take_typed(&mut self, line: &str) -> Value {
-        let input = if line == END_OF_INPUT { String::new() } else { format!("{line}\n") };
-        self.session.give_input(input.as_bytes());
+        self.session.give_input(&typed_input(line));
         self.state = State::Running;
         json!({ "result": "", "variablesReference": 0 })
     }
