@@ -137,6 +137,57 @@ test("quick fixes mend commands and variables of BFASM", async (t) => {
   );
 });
 
+test("a client without code action literals gets commands, if it can apply their edits", async (t) => {
+  for (const applyEdit of [true, false]) {
+    const { connection, request } = connect(t);
+    const { capabilities } = await request("initialize", { capabilities: { workspace: { applyEdit } } });
+    const textDocument = { uri: "file:///p.fbf", languageId: "", version: 1, text: "#dim total\nprint totl" };
+    connection.sendNotification("textDocument/didOpen", { textDocument });
+    const fixes = await request("textDocument/codeAction", {
+      textDocument,
+      ...WHOLE,
+      context: { diagnostics: [] },
+    });
+    assert.deepEqual(
+      fixes.map((fix) => fix.command),
+      capabilities.executeCommandProvider?.commands ?? [],
+    );
+    if (!applyEdit) continue;
+    const edits = [];
+    connection.onRequest("workspace/applyEdit", ({ edit }) => ({ applied: edits.push(edit) > 0 }));
+    await request("workspace/executeCommand", fixes[0]);
+    assert.equal(edits[0].changes[textDocument.uri][0].newText, "total");
+  }
+});
+
+test("a request that is cancelled gets no answer but that", async (t) => {
+  const server = spawn(BFX, ["lsp"], { stdio: ["pipe", "pipe", "inherit"] });
+  t.after(() => server.kill());
+  // Checking this takes long enough for all that follows it to have been read.
+  const textDocument = { uri: "file:///p.fbf", text: "#dim a\n" + "inc a 1\n".repeat(20_000) };
+  const messages = [
+    { id: 1, method: "initialize", params: { capabilities: {} } },
+    { method: "textDocument/didOpen", params: { textDocument } },
+    { id: 2, method: "textDocument/documentSymbol", params: { textDocument: { uri: textDocument.uri } } },
+    { id: 3, method: "textDocument/documentSymbol", params: { textDocument: { uri: textDocument.uri } } },
+    { method: "$/cancelRequest", params: { id: 2 } },
+  ];
+  server.stdin.end(messages.map((message) => framed(JSON.stringify(message))).join(""));
+  const replies = Buffer.concat(await server.stdout.toArray()).toString();
+  assert.match(replies, /"code":-32800[^}]*},"id":2/);
+  assert.match(replies, /"id":3,"jsonrpc":"2.0","result":\[{/);
+});
+
+test("a script's first line, and Ook!, are known without the editor's help", async (t) => {
+  const script = await open(t, "script", "#!/usr/bin/env -S bfx --lang fbf\nprint x", {
+    languageId: "brainfuck",
+  });
+  assert.match(script.diagnostics[0].message, /not declared/);
+  const ook = await open(t, "p.ook", "Ook. Ook. Ook! Ook?");
+  assert.match(ook.diagnostics[0].message, /unmatched `Ook! Ook\?`/);
+  assert.match(await ook.hover("Ook. O|ok."), /Adds 1/);
+});
+
 test("names are found and renamed in a file with errors", async (t) => {
   const editor = await open(t, "p.fbf", FBF);
   assert.equal(editor.diagnostics.length, 1);

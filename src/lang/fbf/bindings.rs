@@ -19,20 +19,20 @@ pub struct Bindings {
     globals: FxHashMap<String, usize>,
     /// Each definition's index and offset, in order.
     blocks: FxHashMap<String, Vec<(usize, u32)>>,
+    /// For each definition of a block.
+    first_definitions: FxHashMap<usize, usize>,
     ghosts: FxHashMap<String, FxHashMap<usize, usize>>,
     /// By the first definition of a block.
     callers: FxHashMap<usize, FxHashSet<Context>>,
-    /// A forest whose trees are the families, each with its least member at the root. The names come first.
-    /// After them come nodes that stand for whatever a key means in a block that does not bind it.
+    /// A forest whose trees are the families, each with its least member at the root.
     parents: Vec<usize>,
-    name_count: usize,
-    inherited: FxHashMap<(usize, String), usize>,
+    /// What each key that a block mentions, but does not bind, was found to mean there.
+    inherited: FxHashMap<String, FxHashMap<usize, Option<usize>>>,
 }
 
 impl Bindings {
     /// Names are added in the order of their indexes, and all before the first search.
     fn add(&mut self, word: Word) -> String {
-        self.name_count += 1;
         self.parents.push(self.parents.len());
         self.spellings.add(word.text)
     }
@@ -54,6 +54,7 @@ impl Bindings {
         let definitions = self.blocks.entry(key).or_default();
         definitions.push((index, word.span.start));
         let first = definitions[0].0;
+        self.first_definitions.insert(index, first);
         self.join(first, index);
     }
 
@@ -65,8 +66,7 @@ impl Bindings {
     }
 
     pub fn add_call(&mut self, caller: Context, callee: usize) {
-        let first = self.root(callee);
-        self.callers.entry(first).or_default().insert(caller);
+        self.callers.entry(self.first_definitions[&callee]).or_default().insert(caller);
     }
 
     /// A variable, a table or a ghost. All calls must have been added.
@@ -93,40 +93,43 @@ impl Bindings {
         if let Some(&own) = ghosts.get(&block) {
             return Some(own);
         }
-        let node = self.inherit(key, block);
-        Some(self.root(node)).filter(|&root| root < self.name_count).or(global)
+        // With one declaration of the word in the whole file, no search of the calls is needed.
+        if global.is_none() && ghosts.len() == 1 {
+            return ghosts.values().next().copied();
+        }
+        if let Some(&known) = self.inherited.get(key).and_then(|blocks| blocks.get(&block)) {
+            return known;
+        }
+        let meanings = self.meanings_in_callers(key, block);
+        for pair in meanings.windows(2) {
+            self.join(pair[0], pair[1]);
+        }
+        let found = meanings.into_iter().min().or(global);
+        self.inherited.entry(key.to_owned()).or_default().insert(block, found);
+        found
     }
 
-    /// Joins all that `key` can mean in a block's callers, and gives a node of that family.
-    fn inherit(&mut self, key: &str, block: usize) -> usize {
-        let global = self.globals.get(key).copied();
-        let mut waiting = Vec::new();
-        let node = self.node_for(key, block, &mut waiting);
+    /// All that `key` can mean in a block's callers, and in theirs.
+    fn meanings_in_callers(&self, key: &str, block: usize) -> Vec<usize> {
+        let (global, ghosts, known) =
+            (self.globals.get(key).copied(), &self.ghosts[key], self.inherited.get(key));
+        let (mut meanings, mut waiting, mut is_seen) =
+            (Vec::new(), vec![block], vec![false; self.parents.len()]);
         while let Some(block) = waiting.pop() {
             // A block that is never called is read as if the top level called it.
-            let first = self.root(block);
-            let callers = self.callers.get(&first).map_or(vec![None], |it| it.iter().copied().collect());
-            for caller in callers {
-                let meant = match caller {
-                    None => global,
-                    Some(caller) => {
-                        let ghost = self.ghosts[key].get(&caller).copied();
-                        Some(ghost.unwrap_or_else(|| self.node_for(key, caller, &mut waiting)))
-                    }
-                };
-                self.join(node, meant.unwrap_or(node));
+            let callers = self.callers.get(&self.first_definitions[&block]);
+            meanings.extend(global.filter(|_| callers.is_none_or(|callers| callers.contains(&None))));
+            for &caller in callers.into_iter().flatten().flatten() {
+                if std::mem::replace(&mut is_seen[caller], true) {
+                    continue;
+                }
+                match ghosts.get(&caller).map(|&ghost| Some(ghost)).or_else(|| known?.get(&caller).copied()) {
+                    Some(meant) => meanings.extend(meant),
+                    None => waiting.push(caller),
+                }
             }
         }
-        node
-    }
-
-    /// A block that is new to `key` is added to `waiting`.
-    fn node_for(&mut self, key: &str, block: usize, waiting: &mut Vec<usize>) -> usize {
-        *self.inherited.entry((block, key.to_owned())).or_insert_with(|| {
-            waiting.push(block);
-            self.parents.push(self.parents.len());
-            self.parents.len() - 1
-        })
+        meanings
     }
 
     fn root(&mut self, mut node: usize) -> usize {

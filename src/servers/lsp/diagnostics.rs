@@ -9,6 +9,8 @@ use crate::analysis::Edit;
 use crate::diagnostic::{Diagnostic, Severity, quoted};
 use crate::limits;
 
+pub const APPLY_FIX: &str = "bfx.applyFix";
+
 pub fn of(document: &Document) -> Vec<Value> {
     let Some(snapshot) = document.snapshot() else {
         let message =
@@ -59,4 +61,11 @@ pub fn quick_fixes(question: &Question) -> Answer {
         }
     }
     Ok(json!(fixes))
+}
+
+/// For a client that has not announced code action literals.
+pub fn quick_fixes_as_commands(question: &Question) -> Answer {
+    let as_command =
+        |fix: &Value| json!({ "title": fix["title"], "command": APPLY_FIX, "arguments": [fix["edit"]] });
+    Ok(quick_fixes(question)?.as_array().into_iter().flatten().map(as_command).collect())
 }

@@ -6,9 +6,9 @@ mod navigation;
 mod reading;
 mod writing;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 
-use lsp_types::error_codes::{REQUEST_FAILED, SERVER_NOT_INITIALIZED};
+use lsp_types::error_codes::{REQUEST_CANCELLED, REQUEST_FAILED, SERVER_NOT_INITIALIZED};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
@@ -21,6 +21,9 @@ const INVALID_REQUEST: i64 = -32600;
 const METHOD_NOT_FOUND: i64 = -32601;
 const INVALID_PARAMS: i64 = -32602;
 const INTERNAL_ERROR: i64 = -32603;
+
+/// The most messages that are looked through for a cancellation.
+const READ_AHEAD: usize = 1000;
 
 /// An error's code and message.
 struct Refusal(i64, String);
@@ -69,8 +72,13 @@ pub enum End {
     WithoutShutdown,
 }
 
-#[derive(Default)]
 struct Server {
+    inbox: wire::Inbox,
+    /// Messages that were read ahead, to see whether a request has been cancelled.
+    backlog: VecDeque<Received>,
+    /// The client can be asked to make an edit.
+    applies_edits: bool,
+    requests_sent: u64,
     stage: Stage,
     client: Value,
     /// By the URI as the client spells it, which is never parsed.
@@ -78,14 +86,23 @@ struct Server {
 }
 
 pub fn serve() -> Result<End, Error> {
-    let (mut inbox, mut server) = (wire::Inbox::open()?, Server::default());
+    let (backlog, applies_edits, requests_sent, stage, client, documents) = Default::default();
+    let mut server = Server {
+        inbox: wire::Inbox::open()?,
+        backlog,
+        applies_edits,
+        requests_sent,
+        stage,
+        client,
+        documents,
+    };
     loop {
         // Changes that come in a row are checked once, after the last.
-        let waiting = inbox.waiting().ok();
+        let waiting = server.backlog.pop_front().or_else(|| server.inbox.waiting().ok());
         if !matches!(&waiting, Some(Ok(message)) if message["method"] == "textDocument/didChange") {
             server.publish()?;
         }
-        let Some(received) = waiting.or_else(|| inbox.next()) else { return Ok(End::Orderly) };
+        let Some(received) = waiting.or_else(|| server.inbox.next()) else { return Ok(End::Orderly) };
         if matches!(&received, Ok(message) if message["method"] == "exit") {
             return Ok(if server.stage == Stage::ShutDown { End::Orderly } else { End::WithoutShutdown });
         }
@@ -120,11 +137,20 @@ impl Server {
         let has_usable_id = id.is_number() || id.is_string();
         match message["method"].as_str() {
             Some(method) if has_usable_id => {
-                let answer = wire::shielded(|| self.answer(method, params));
-                respond(id, answer.unwrap_or_else(|reason| Err(Refusal(INTERNAL_ERROR, reason))))
+                // Only a question about a document can be dropped without harm.
+                let is_question = method.starts_with("textDocument/");
+                let mut answer = Ok(Value::Null);
+                if !(is_question && self.is_cancelled(id)) {
+                    let shielded = wire::shielded(|| self.answer(method, params));
+                    answer = shielded.unwrap_or_else(|reason| Err(Refusal(INTERNAL_ERROR, reason)));
+                }
+                if is_question && self.is_cancelled(id) {
+                    answer = Err(Refusal(REQUEST_CANCELLED, "the request was cancelled".to_owned()));
+                }
+                respond(id, answer)
             }
             Some(method) if id.is_null() => self.take_note(method, params),
-            // This server asks nothing, so it has no use for a response.
+            // The only thing that this server asks for is an edit, and it has no use for the response.
             None if message.get("result").or(message.get("error")).is_some() => Ok(()),
             _ => {
                 let refusal = Refusal(
@@ -134,6 +160,31 @@ impl Server {
                 respond(if has_usable_id { id } else { &Value::Null }, Err(refusal))
             }
         }
+    }
+
+    fn is_cancelled(&mut self, id: &Value) -> bool {
+        while self.backlog.len() < READ_AHEAD
+            && let Ok(received) = self.inbox.waiting()
+        {
+            self.backlog.push_back(received);
+        }
+        let cancels =
+            |message: &Value| message["method"] == "$/cancelRequest" && message["params"]["id"] == *id;
+        self.backlog.iter().flatten().any(cancels)
+    }
+
+    /// Carries out a quick fix for a client that takes those only as commands.
+    fn execute(&mut self, params: &Value) -> Answer {
+        if params["command"] != diagnostics::APPLY_FIX || !params["arguments"][0].is_object() {
+            return Err(Refusal(
+                INVALID_PARAMS,
+                format!("the only command is `{}`, with an edit", diagnostics::APPLY_FIX),
+            ));
+        }
+        self.requests_sent += 1;
+        let params = json!({ "edit": params["arguments"][0] });
+        let request = json!({ "jsonrpc": "2.0", "id": self.requests_sent, "method": "workspace/applyEdit", "params": params });
+        wire::send(&request).map(|()| Value::Null).map_err(|error| Refusal::failed(error.to_string()))
     }
 
     fn answer(&mut self, method: &str, params: &Value) -> Answer {
@@ -147,7 +198,10 @@ impl Server {
                 self.stage = Stage::ShutDown;
                 return Ok(Value::Null);
             }
-            (_, "textDocument/codeAction") => diagnostics::quick_fixes,
+            (_, "workspace/executeCommand") => return self.execute(params),
+            (_, "textDocument/codeAction") if self.takes_literal_actions() => diagnostics::quick_fixes,
+            (_, "textDocument/codeAction") if self.applies_edits => diagnostics::quick_fixes_as_commands,
+            (_, "textDocument/codeAction") => |_| Ok(json!([])),
             (_, "textDocument/completion") => writing::completion,
             (_, "textDocument/definition") => navigation::definition,
             (_, "textDocument/documentHighlight") => navigation::highlights,
@@ -173,8 +227,9 @@ impl Server {
     fn initialize(&mut self, params: &Value) -> Value {
         (self.stage, self.client) = (Stage::Serving, params["capabilities"]["textDocument"].clone());
         let prepares_renames = self.client["rename"]["prepareSupport"] == true;
-        let takes_literal_actions = self.client["codeAction"]["codeActionLiteralSupport"].is_object();
-        json!({
+        let takes_literal_actions = self.takes_literal_actions();
+        self.applies_edits = params["capabilities"]["workspace"]["applyEdit"] == true;
+        let mut answer = json!({
             "serverInfo": { "name": "bfx", "version": env!("CARGO_PKG_VERSION") },
             "capabilities": {
                 "positionEncoding": "utf-16",
@@ -192,7 +247,16 @@ impl Server {
                 "renameProvider": if prepares_renames { json!({ "prepareProvider": true }) } else { json!(true) },
                 "semanticTokensProvider": { "legend": reading::legend(), "full": true, "range": true },
             },
-        })
+        });
+        if !takes_literal_actions && self.applies_edits {
+            answer["capabilities"]["executeCommandProvider"] =
+                json!({ "commands": [diagnostics::APPLY_FIX] });
+        }
+        answer
+    }
+
+    fn takes_literal_actions(&self) -> bool {
+        self.client["codeAction"]["codeActionLiteralSupport"].is_object()
     }
 
     fn take_note(&mut self, method: &str, params: &Value) -> Result<(), Error> {
