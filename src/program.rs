@@ -1,6 +1,7 @@
 //! A compiled program, and the pipeline that leads from its source to each form of it. A later stage
 //! runs when something first asks for it.
 
+use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use crate::backend::{self, Debugging, Member};
@@ -180,6 +181,15 @@ impl Program {
             .get_or_init(generate)
             .as_ref()
             .map_err(|diagnostics| Error::Rejected(diagnostics.clone()))
+    }
+
+    /// Only faithful code keeps every variable up to date, as a run that `keeps_tape` needs.
+    pub(crate) fn for_reference(&self, keeps_tape: bool) -> Result<Cow<'_, Code>, Error> {
+        if keeps_tape && self.routine.is_some() {
+            self.faithful().map(Cow::Owned)
+        } else {
+            self.spelled_out().map(Cow::Borrowed)
+        }
     }
 
     /// BF for the optimizer.

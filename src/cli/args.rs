@@ -7,6 +7,7 @@ use std::time::Duration;
 use clap::builder::{PossibleValue, PossibleValuesParser};
 use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum, ValueHint};
 
+use super::escapes;
 use crate::backend::names::objection_to_library;
 use crate::driver::Style;
 use crate::native::toolchain::Artifact;
@@ -193,10 +194,32 @@ impl Settings {
 }
 
 #[derive(Args)]
+#[group(multiple = false)]
+pub struct ProgramInput {
+    /// The program's input, as a file
+    #[arg(id = "input", long, value_name = "F")]
+    pub path: Option<PathBuf>,
+    /// The program's input, as text with C's escapes, such as \n, \0 and \xff
+    #[arg(id = "input-text", long, value_name = "TEXT", allow_hyphen_values = true, value_parser = escapes::parser())]
+    pub text: Option<escapes::Bytes>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum TapeForm {
+    /// Decimal numbers
+    Dec,
+    /// Hexadecimal numbers
+    Hex,
+    /// Characters, with C's escapes for those that do not show
+    Text,
+    /// One line of JSON
+    Json,
+}
+
+#[derive(Args)]
 pub struct Run {
-    /// The program's input [default: standard input]
-    #[arg(long = "input", value_name = "F", conflicts_with = "bang")]
-    pub program_input: Option<PathBuf>,
+    #[command(flatten)]
+    pub program_input: ProgramInput,
     /// End with status 3 after this many seconds
     #[arg(long, value_name = "S", value_parser = seconds)]
     pub time_limit: Option<Duration>,
@@ -207,11 +230,14 @@ pub struct Run {
     #[arg(long)]
     pub raw: bool,
     /// The input is the text after the first `!` outside loops
-    #[arg(long)]
+    #[arg(long, conflicts_with = "ProgramInput")]
     pub bang: bool,
     /// Each `#` shows the cells around the pointer on standard error
     #[arg(long)]
     pub dump: bool,
+    /// Show the tape, or the variables, on standard error when the run ends
+    #[arg(long, value_name = "FORM")]
+    pub show_tape: Option<TapeForm>,
     /// Fault rather than take more than N steps; runs on `reference`
     #[arg(long, value_name = "N")]
     pub max_steps: Option<u64>,
@@ -393,9 +419,8 @@ pub struct Repl {
 
 #[derive(Args)]
 pub struct Debug {
-    /// The program's input [default: the terminal, or none if commands are piped in]
-    #[arg(long = "input", value_name = "F")]
-    pub program_input: Option<PathBuf>,
+    #[command(flatten)]
+    pub program_input: ProgramInput,
     #[command(flatten)]
     pub input: Input,
 }
@@ -408,9 +433,8 @@ pub struct Profile {
     /// Time an optimized run, and say what the optimizer did with its hottest loops, or why it could not
     #[arg(long, conflicts_with_all = ["html", "max_steps"])]
     pub remarks: bool,
-    /// The program's input [default: standard input]
-    #[arg(long = "input", value_name = "F")]
-    pub program_input: Option<PathBuf>,
+    #[command(flatten)]
+    pub program_input: ProgramInput,
     /// Stop, and report, rather than take more than N steps
     #[arg(long, value_name = "N")]
     pub max_steps: Option<u64>,

@@ -98,20 +98,30 @@ pub fn repl(args: &args::Repl) -> Outcome {
     Ok(tools::repl::run(language.unwrap_or(Language::Brainfuck), spellings, &args.settings.options())?)
 }
 
-fn open(path: &Path) -> Result<Box<dyn Read>, Error> {
-    Ok(Box::new(File::open(path).map_err(Error::io(format!("read {}", path.display())))?))
+impl args::ProgramInput {
+    fn open(&self) -> Result<Option<Box<dyn Read>>, Error> {
+        Ok(match (&self.path, &self.text) {
+            (Some(path), _) => {
+                Some(Box::new(File::open(path).map_err(Error::io(format!("read {}", path.display())))?))
+            }
+            (_, Some(text)) => Some(Box::new(io::Cursor::new(text.0.clone()))),
+            _ => None,
+        })
+    }
 }
 
 pub fn debug(args: &args::Debug) -> Outcome {
     let program = args.input.compile()?;
-    Ok(tools::debugger::run(&program, args.program_input.as_deref().map(open).transpose()?)?)
+    Ok(tools::debugger::run(&program, args.program_input.open()?)?)
 }
 
 pub fn profile(args: &args::Profile) -> Outcome {
     args.input.refuse_to_overwrite(args.html.as_deref())?;
     let program = args.input.compile()?;
-    let mut input =
-        args.program_input.as_deref().map_or_else(|| Ok(Box::new(terminal::input()?) as _), open)?;
+    let mut input = match args.program_input.open()? {
+        Some(input) => input,
+        None => Box::new(terminal::input()?),
+    };
     if args.remarks {
         crate::Backend::Jit.availability()?;
         #[cfg(has_jit)]

@@ -5,24 +5,22 @@ use std::path::Path;
 use super::{Failure, Outcome, args, files, output, running};
 use crate::bf::{Op, text};
 use crate::tools::{self, terminal};
-use crate::{Format, Language, Options, RunOptions, Source};
+use crate::{Format, Language, Options, Source};
 
 pub fn bfs(args: &args::Bfs) -> Outcome {
     let language = if args.verbose { Language::BfsVerbose } else { Language::Bfs };
     let program = files::compile(Source::read(&args.file)?, language, &args.options())?;
-    running::on_standard_streams(&program, &RunOptions::default(), None)?;
-    Ok(())
+    running::run_plainly(&program)
 }
 
 pub fn ezfuck(path: Option<&Path>) -> Outcome {
     let Some(path) = path else { return Ok(tools::repl::run(Language::Ezfuck, None, &Options::default())?) };
     let program = files::compile(Source::read(path)?, Language::Ezfuck, &Options::default())?;
     if program.spelled_out()?.commands.iter().any(|command| command.op == Op::Breakpoint) {
-        tools::stepper::run(&program).map_err(|halt| Failure::of_run(halt, &program.source))?;
+        tools::stepper::run(&program).map_err(|halt| Failure::of_run(halt, &program.source))
     } else {
-        running::on_standard_streams(&program, &RunOptions::default(), None)?;
+        running::run_plainly(&program)
     }
-    Ok(())
 }
 
 pub fn fbf() -> Outcome {

@@ -4,7 +4,7 @@
 //! that it has interrupted. If that code is busy with the output or with a file, the handler returns, and an alarm makes it try again.
 
 use std::io::{self, Write};
-use std::sync::atomic::{AtomicI32, AtomicU32, Ordering::SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU32, Ordering::SeqCst};
 use std::sync::{Arc, LazyLock, OnceLock};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -32,6 +32,10 @@ pub static OUTBOX: LazyLock<Arc<Outbox>> = LazyLock::new(|| Arc::new(Outbox::new
 static REASON: AtomicI32 = AtomicI32::new(RUNNING);
 static RETRIES: AtomicU32 = AtomicU32::new(0);
 static HOLDS: AtomicU32 = AtomicU32::new(0);
+/// Raised when the process is to end, for a run that can stop by itself.
+pub static IS_ASKED_TO_STOP: AtomicBool = AtomicBool::new(false);
+/// The retries that such a run is still given.
+static GRACE: AtomicU32 = AtomicU32::new(0);
 /// When the time is up, and what to say then.
 static DEADLINE: OnceLock<(Instant, String)> = OnceLock::new();
 
@@ -50,6 +54,22 @@ pub fn after(limit: Duration) {
         // A timer that is rounded down must not come before the deadline.
         ending::set_alarm(limit + Duration::from_millis(1), RETRY);
     }
+}
+
+/// For a run that watches [`IS_ASKED_TO_STOP`], and has something to [`report`] however it ends. It gets a second to stop.
+pub fn await_report() {
+    GRACE.store(PATIENCE, SeqCst);
+}
+
+/// Keeps the process alive during `write`, which is told whether a signal has stopped the run.
+pub fn report(write: impl FnOnce(bool)) {
+    HOLDS.fetch_add(1, SeqCst);
+    let _hold = Hold;
+    // The run has met the time limit as a fault of its own, or has finished just in time.
+    let (Ok(reason) | Err(reason)) =
+        REASON.fetch_update(SeqCst, SeqCst, |it| (it == TIME_LIMIT).then_some(FINISHED));
+    write(reason > RUNNING);
+    GRACE.store(0, SeqCst);
 }
 
 /// Puts off an early end until it is dropped.
@@ -96,7 +116,8 @@ fn on_signal(signal: i32) {
         Err(reason) if reason == FINISHED || signal != ALARM => return,
         Err(_) => {}
     }
-    if HOLDS.load(SeqCst) > 0 {
+    IS_ASKED_TO_STOP.store(true, SeqCst);
+    if HOLDS.load(SeqCst) > 0 || GRACE.fetch_update(SeqCst, SeqCst, |left| left.checked_sub(1)).is_ok() {
         return;
     }
     let retries = RETRIES.fetch_add(1, SeqCst);
@@ -121,7 +142,7 @@ fn on_signal(signal: i32) {
 /// Lets a signal or a time limit that has come end the process, rather than the failure of a child that it also
 /// reached. Otherwise it is for the caller to end the process.
 pub fn yield_to_any() {
-    if REASON.compare_exchange(RUNNING, FINISHED, SeqCst, SeqCst).is_err() {
+    if REASON.compare_exchange(RUNNING, FINISHED, SeqCst, SeqCst).is_err_and(|reason| reason != FINISHED) {
         wait_for_the_end();
     }
 }

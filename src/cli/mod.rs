@@ -6,10 +6,12 @@ mod check;
 mod commands;
 mod drop_in;
 mod ending;
+mod escapes;
 mod files;
 mod format;
 mod output;
 mod running;
+mod show_tape;
 
 use std::ffi::OsString;
 use std::path::Path;

@@ -23,6 +23,7 @@ pub struct Engine<'p> {
     form: Form<'p>,
 }
 
+#[allow(clippy::large_enum_variant, reason = "there is one for a whole program")]
 enum Form<'p> {
     Reference(Cow<'p, Code>),
     Interp(interpreted::Code),
@@ -79,9 +80,7 @@ impl<'p> Engine<'p> {
             ..program.recipe()
         };
         let form = match options.backend {
-            // Only faithful code keeps every variable up to date.
-            Backend::Reference if options.keep_tape => Form::Reference(Cow::Owned(program.faithful()?)),
-            Backend::Reference => Form::Reference(Cow::Borrowed(program.spelled_out()?)),
+            Backend::Reference => Form::Reference(program.for_reference(options.keep_tape)?),
             #[cfg(has_jit)]
             Backend::Auto | Backend::Jit => Form::Jit(native::jit::Code::new(
                 program.on_demand(recipe)?,

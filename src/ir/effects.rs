@@ -111,6 +111,7 @@ impl Inst {
                 InstEffects { operands: [Some(index), Some(value)], writes: Cells::From(table.first), ..pure }
             }
             Self::Check(_) | Self::CheckPointer { .. } => InstEffects { needs_tape: true, ..observable },
+            Self::Dump { origin: Self::LAST_DUMP } => InstEffects { needs_tape: false, ..barrier },
             Self::Turn { .. } | Self::Dump { .. } => barrier,
             Self::Deadline => observable,
             Self::Call(_) => InstEffects { calls: true, needs_tape: false, ..barrier },

@@ -83,7 +83,7 @@ impl<'a> Context<'a> {
             let size = self.machine.bits.bytes() as i64;
             let position = |address: usize| (address as i64).wrapping_sub(self.first as i64) / size;
             let pointer = self.last_pointer.map(position);
-            self.io.show_tape(Cells::new(tape.to_search(), self.machine, position(self.origin), pointer));
+            self.io.show_tape(Cells::new(tape.for_search(), self.machine, position(self.origin), pointer));
         }
         self.io.finish(self.failure.take().map_or(Ok(()), Err))
     }

@@ -65,6 +65,11 @@ pub struct Tape {
 }
 
 impl Tape {
+    /// Makes every cell zero. False if only a new tape can do that.
+    pub fn clear(&mut self) -> bool {
+        memory::clear(&mut self.memory)
+    }
+
     pub fn new(machine: Machine, memory: &Memory) -> Result<Self, Error> {
         let (whole, size) = (Geometry::new(machine, memory), machine.bits.bytes() as u64);
         let guard = if machine.extent == Extent::Open { whole.first * size } else { 0 };
@@ -79,7 +84,7 @@ impl Tape {
     }
 
     /// The tape without its margins, all of which is about to be read.
-    pub fn to_search(&mut self) -> &[u8] {
+    pub fn for_search(&mut self) -> &[u8] {
         memory::expect_search(&self.memory);
         let Geometry { first, end, total, .. } = self.geometry;
         let size = self.bytes().len() / total as usize;

@@ -11,6 +11,15 @@ pub fn zeroed(bytes: u64) -> io::Result<Zeroed> {
     MmapOptions::new().len(usize::try_from(bytes).map_err(io::Error::other)?).no_reserve_swap().map_anon()
 }
 
+/// Makes it all zero again, in time that goes by the pages that were touched. False if the system cannot.
+pub fn clear(memory: &mut Zeroed) -> bool {
+    #[cfg(target_os = "linux")]
+    // SAFETY: it is private and anonymous, so its pages come back as zeros; and nothing else borrows it.
+    return unsafe { memory.unchecked_advise(memmap2::UncheckedAdvice::DontNeed) }.is_ok();
+    #[cfg(not(target_os = "linux"))]
+    memory.is_empty()
+}
+
 /// Makes reading all of it quicker, where most has never been touched: one fault then maps a huge page of zeros.
 pub fn expect_search(memory: &Zeroed) {
     #[cfg(target_os = "linux")]

@@ -96,7 +96,7 @@ fn check_names_the_files_that_would_change() {
 fn a_file_with_errors_is_left_and_the_others_are_done() {
     let folder = Folder::with("bad.fbf", " print a\n").and("good.b", " +\n").and("odd.txt", " +");
     let ran = folder.bfx("fmt bad.fbf missing.b odd.txt good.b", "").exits(1);
-    ran.complains("`a` is not declared").complains("missing.b").complains("unknown extension");
+    ran.complains("`a` is not declared").complains("missing.b").complains("odd.txt is not plainly");
     assert_eq!([folder.read("bad.fbf"), folder.read("good.b")], [" print a\n", "+\n"]);
     assert_eq!(bfx("fmt -", " [").exits(1).complains("unmatched").out, " [");
 }

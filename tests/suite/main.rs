@@ -24,6 +24,7 @@ mod limits;
 mod output_files;
 mod readable_c;
 mod repl;
+mod show_tape;
 mod signals;
 mod source_files;
 mod streams;

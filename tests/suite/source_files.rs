@@ -62,11 +62,11 @@ fn settings_files_may_be_saved_the_same_ways() {
 
 #[test]
 fn files_that_are_not_programs() {
-    let folder = Folder::with("notes.txt", "+.").and("folder.b/inside", "");
+    let folder = Folder::with("notes.doc", "+.").and("folder.b/inside", "");
     folder.bfx("run gone.b", "").exits(1).complains("cannot read gone.b: No such file");
     folder.bfx("run folder.b", "").exits(1).complains("directory");
-    folder.bfx("run notes.txt", "").exits(2).complains("unknown extension").complains("--lang");
-    folder.bfx("run --lang bf notes.txt", "").exits(0);
+    folder.bfx("run notes.doc", "").exits(2).complains("unknown extension").complains("--lang");
+    folder.bfx("run --lang bf notes.doc", "").exits(0);
     for language in ["bf", "bfs-verbose", "ezfuck", "fbf", "bfasm"] {
         assert_eq!(bfx(&format!("run --lang {language} -"), "").exits(0).out, "");
     }

@@ -18,7 +18,7 @@ static HANDLER: OnceLock<fn(i32)> = OnceLock::new();
 pub fn catch(handler: fn(i32)) {
     if HANDLER.set(handler).is_ok() {
         for signal in ENDINGS.into_iter().filter(|&signal| !signals::is_ignored(signal)) {
-            signals::install(signal, on_signal, libc::SA_NODEFER, None);
+            signals::install(signal, on_signal, libc::SA_NODEFER | libc::SA_RESTART, None);
         }
     }
 }
@@ -30,7 +30,7 @@ extern "C" fn on_signal(signal: c_int, _: *mut libc::siginfo_t, _: *mut libc::c_
 }
 
 /// Has the handler called with [`ALARM`] after `delay`, and then at each `interval`. An alarm that the process inherited still
-/// comes if it is sooner.
+/// comes if it is sooner. It interrupts a system call that waits, so that a run that wants input can notice it.
 pub fn set_alarm(delay: Duration, interval: Duration) {
     signals::install(ALARM, on_signal, libc::SA_NODEFER, None);
     std::mem::forget(Mask::without(&[ALARM]));

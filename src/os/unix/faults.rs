@@ -27,7 +27,7 @@ pub fn catching(body: impl FnOnce()) {
     INSTALL.call_once(|| {
         let previous = PREVIOUS.get_or_init(|| FAULTS.map(signals::action_of));
         for (signal, previous) in FAULTS.into_iter().zip(previous) {
-            signals::install(signal, on_fault, libc::SA_ONSTACK, Some(previous.sa_mask));
+            signals::install(signal, on_fault, libc::SA_ONSTACK | libc::SA_RESTART, Some(previous.sa_mask));
         }
     });
     let _unblocked = signals::Mask::without(&FAULTS);

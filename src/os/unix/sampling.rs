@@ -15,7 +15,7 @@ pub struct Sampling(#[expect(dead_code, reason = "it is kept to be dropped")] si
 /// not for the library.
 pub fn start(interval: Duration, record: fn(usize)) -> io::Result<Sampling> {
     RECORD.get_or_init(|| record);
-    signals::install(libc::SIGALRM, on_timer, 0, None);
+    signals::install(libc::SIGALRM, on_timer, libc::SA_RESTART, None);
     signals::set_timer(interval, interval);
     Ok(Sampling(signals::Mask::without(&[libc::SIGALRM])))
 }

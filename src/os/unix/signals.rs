@@ -25,7 +25,7 @@ pub fn is_ignored(signal: c_int) -> bool {
 pub fn install(signal: c_int, handler: Handler, flags: c_int, blocked: Option<sigset_t>) {
     let mut action = action_of(signal);
     action.sa_sigaction = handler as usize;
-    action.sa_flags = flags | libc::SA_SIGINFO | libc::SA_RESTART;
+    action.sa_flags = flags | libc::SA_SIGINFO;
     action.sa_mask = blocked.unwrap_or_else(|| set_of(&[]));
     // SAFETY: the handler has the signature that `SA_SIGINFO` asks for.
     unsafe { libc::sigaction(signal, &action, ptr::null_mut()) };

@@ -35,7 +35,7 @@ impl<T: AsFd> Blocking<T> {
         loop {
             match call(&mut self.0) {
                 Err(error) if error.kind() == ErrorKind::WouldBlock => {
-                    _ = poll(&mut [PollFd::new(&self.0, event)], None)
+                    poll(&mut [PollFd::new(&self.0, event)], None)?;
                 }
                 outcome => return outcome,
             }

@@ -55,7 +55,7 @@ pub fn enter_raw_mode() -> io::Result<()> {
     // This stops a job in the background until it is brought to the front.
     let _ = termios::tcdrain(stdin());
     for signal in [SIGTSTP, SIGCONT].into_iter().filter(|&signal| !signals::is_ignored(signal)) {
-        signals::install(signal, on_job_control, libc::SA_NODEFER, None);
+        signals::install(signal, on_job_control, libc::SA_NODEFER | libc::SA_RESTART, None);
     }
     with_mode(|mode| {
         mode.is_wanted = true;
@@ -76,7 +76,7 @@ extern "C" fn on_job_control(signal: c_int, _: *mut libc::siginfo_t, _: *mut lib
     if signal == SIGTSTP {
         with_mode(Mode::restore);
         signals::raise_unhandled(signal);
-        signals::install(signal, on_job_control, libc::SA_NODEFER, None);
+        signals::install(signal, on_job_control, libc::SA_NODEFER | libc::SA_RESTART, None);
     }
     let _ = with_mode(Mode::apply);
 }
