@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use super::tiers::Tiers;
-use super::{Context, Tape};
+use super::{Context, Tape, TapePool};
 use crate::backend::interp::{Compiled, Interpreter};
 use crate::error::Halt;
 use crate::ir::{Inst, Module};
 use crate::lir::LoopId;
 use crate::lower::Polls;
 use crate::options::Machine;
-use crate::runtime::{Io, Streams};
+use crate::runtime::Streams;
 
 self_cell::self_cell!(
     struct Bytecode {
@@ -23,11 +23,13 @@ self_cell::self_cell!(
 pub struct Code {
     bytecode: Bytecode,
     machine: Machine,
+    tapes: TapePool,
 }
 
 impl Code {
     /// With `tiers`, it must be run with those.
     pub fn new(module: Module, machine: Machine, mut tiers: Option<&mut Tiers>) -> Self {
+        let tapes = TapePool::new(machine, &module.memory);
         let bytecode = Bytecode::new(Arc::new(module), |module| {
             let has_tiers = tiers.is_some();
             let mut offer = |inst: &Inst, parent: Option<LoopId>| {
@@ -41,13 +43,15 @@ impl Code {
                 has_tiers.then_some(Polls { offer: &mut offer, reaches_every_loop: true }),
             )
         });
-        Self { bytecode, machine }
+        Self { bytecode, machine, tapes }
     }
 
     pub fn run(&self, tiers: Option<&mut Tiers>, streams: Streams) -> Result<(), Halt> {
+        self.tapes.lend(streams, |tape, context| self.run_on(tape, context, tiers))
+    }
+
+    fn run_on(&self, tape: &mut Tape, mut context: Context, tiers: Option<&mut Tiers>) -> Result<(), Halt> {
         let machine = self.machine;
-        let mut tape = Tape::new(machine, &self.bytecode.borrow_owner().memory)?;
-        let mut context = Context::new(&mut tape, machine, Io::new(streams, machine.hex));
         let mut interpreter = Interpreter::new(self.bytecode.borrow_dependent(), tape.geometry);
         let outcome = match tiers {
             None => interpreter.resume(tape.bytes(), &mut context.io, &[]).map(drop),
@@ -58,7 +62,7 @@ impl Code {
             let [pointer, origin] = addresses(&interpreter, tape.bytes(), machine);
             (context.last_pointer, context.origin, context.failure) = (Some(pointer), origin, outcome.err());
         }
-        context.finish(&mut tape)
+        context.finish(tape)
     }
 }
 

@@ -12,6 +12,7 @@ pub mod llvm;
 pub mod sampler;
 pub mod scratch;
 pub mod tape;
+mod tape_pool;
 pub mod targets;
 pub mod tiers;
 pub mod timer;
@@ -19,3 +20,4 @@ pub mod toolchain;
 
 use context::Context;
 use tape::Tape;
+use tape_pool::TapePool;

@@ -16,18 +16,18 @@ use crate::lir::LoopId;
 use crate::lower::{self, Polls, Target};
 use crate::native::context::attempt;
 use crate::native::tiers::Tiers;
-use crate::native::{Context, Tape};
+use crate::native::{Context, Tape, TapePool};
 use crate::opt::OnDemand;
 use crate::options::Machine;
 use crate::os::memory::{self, Executable};
 use crate::os::watch::{self, Escape};
+use crate::runtime::Streams;
 use crate::runtime::contract::STOP;
-use crate::runtime::{Io, Streams};
 
 /// The machine code of a program, as far as its runs have needed it.
 pub struct Code<'p> {
     machine: Machine,
-    memory: Arc<ir::Memory>,
+    tapes: TapePool,
     stubs: Stubs,
     stub_code: Executable,
     compiler: Mutex<Compiler<'p>>,
@@ -75,11 +75,11 @@ impl<'p> Code<'p> {
         if let Some(tiers) = tiers.filter(|_| source.memory.tape.is_some()) {
             tiers.spare_short_runs();
         }
-        let (stubs, memory) =
-            (stubs::assemble(touched_guard as *const () as usize), Arc::clone(&source.memory));
+        let (stubs, tapes) =
+            (stubs::assemble(touched_guard as *const () as usize), TapePool::new(machine, &source.memory));
         let compiler =
             Mutex::new(Compiler { functions: vec![0; source.capacity], source, units: Vec::new() });
-        Ok(Self { machine, memory, stub_code: executable(&stubs.code)?, stubs, compiler })
+        Ok(Self { machine, tapes, stub_code: executable(&stubs.code)?, stubs, compiler })
     }
 
     fn compiler(&self) -> MutexGuard<'_, Compiler<'p>> {
@@ -92,12 +92,19 @@ impl<'p> Code<'p> {
         observer: Option<&mut dyn Observer>,
         streams: Streams,
     ) -> Result<(), Halt> {
-        let mut tape = Tape::new(self.machine, &self.memory)?;
-        // The process is about to end, and unmapping the tape would only delay that.
-        let is_last_run = streams.standard;
+        self.tapes.lend(streams, |tape, context| self.run_on(tape, context, tiers, observer))
+    }
+
+    fn run_on(
+        &self,
+        tape: &mut Tape,
+        context: Context,
+        tiers: Option<&mut Tiers>,
+        observer: Option<&mut dyn Observer>,
+    ) -> Result<(), Halt> {
         let stub = |offset: usize| self.stub_code.as_ptr() as usize + offset;
         let state = State {
-            context: Context::new(&mut tape, self.machine, Io::new(streams, self.machine.hex)),
+            context,
             entry_stack: 0,
             arguments: [0; 2],
             entered: 0,
@@ -117,11 +124,7 @@ impl<'p> Code<'p> {
             watch::guarded(tape.guards(), escape, || enter(state, pointer, main))
                 .map_err(Error::io("map the tape's guard pages"))?;
         }
-        let outcome = session.state.context.finish(&mut tape);
-        if is_last_run {
-            std::mem::forget(tape);
-        }
-        outcome
+        session.state.context.finish(tape)
     }
 }
 

@@ -2,8 +2,6 @@
 
 #![allow(unsafe_code)]
 
-use std::sync::Arc;
-
 use inkwell::OptimizationLevel;
 use inkwell::attributes::AttributeLoc;
 use inkwell::context::Context as LlvmContext;
@@ -14,18 +12,17 @@ use super::functions;
 use super::generator::{Host, Unit};
 use super::setup::{PASSES, failed, new_context, optimize, set_target, target_machine};
 use crate::error::{Error, Halt};
-use crate::ir::{Exprs, Function, Memory, Module};
+use crate::ir::{Exprs, Function, Module};
 use crate::lower::{self, Target};
+use crate::native::TapePool;
 use crate::native::context::{self, Compiled};
-use crate::native::{Context, Tape};
 use crate::options::{Machine, OptLevel};
-use crate::runtime::{Io, Streams};
+use crate::runtime::Streams;
 
 /// A whole program, ready for any number of runs.
 pub struct Code {
     entry: Compiled,
-    machine: Machine,
-    memory: Arc<Memory>,
+    tapes: TapePool,
     _compiler: Compiler,
 }
 
@@ -38,14 +35,14 @@ impl Code {
     pub fn new(ir: &Module, machine: Machine, level: OptLevel) -> Result<Self, Error> {
         let mut compiler = Compiler::default();
         let entry = compiler.compile(&ir.functions, &ir.exprs, machine, level)?;
-        Ok(Self { entry, machine, memory: Arc::clone(&ir.memory), _compiler: compiler })
+        Ok(Self { entry, tapes: TapePool::new(machine, &ir.memory), _compiler: compiler })
     }
 
     pub fn run(&self, streams: Streams) -> Result<(), Halt> {
-        let mut tape = Tape::new(self.machine, &self.memory)?;
-        let mut context = Context::new(&mut tape, self.machine, Io::new(streams, self.machine.hex));
-        self.entry.run(context.origin, &mut context);
-        context.finish(&mut tape)
+        self.tapes.lend(streams, |tape, mut context| {
+            self.entry.run(context.origin, &mut context);
+            context.finish(tape)
+        })
     }
 }
 
