@@ -18,6 +18,7 @@ mod outside;
 mod process;
 mod reduce;
 mod report;
+mod reuse;
 mod route;
 mod run;
 mod template;
@@ -65,6 +66,8 @@ enum Command {
     Growth(growth::Growth),
     /// Time the language server's diagnostics after an edit
     Latency(latency::Latency),
+    /// Time many runs of a prepared program against as many calls of `Program::run`
+    Reuse(reuse::Reuse),
     /// Compare the backends on generated programs
     Fuzz(fuzz::Fuzz),
     /// Shrink a failing case, and save the result as a case
@@ -124,6 +127,7 @@ fn main() -> ExitCode {
         Command::Bench(args) => args.run(),
         Command::Growth(args) => args.run(),
         Command::Latency(args) => args.run(),
+        Command::Reuse(args) => args.run(),
         Command::Fuzz(args) => args.run(),
         Command::Reduce(args) => args.run(),
     });

@@ -18,6 +18,8 @@
 //! # Ok::<(), bfx::Error>(())
 //! ```
 //!
+//! To run a program many times, or to learn where it faulted and what it left on the tape, [prepare](Program::prepare) it.
+//!
 //! A bad program gives [`Error::Rejected`], with every [`Diagnostic`] found:
 //!
 //! ```
@@ -75,6 +77,7 @@ mod text;
 mod tools;
 mod workbench;
 
+pub use analysis::format;
 #[doc(hidden)]
 #[cfg(not(target_family = "wasm"))]
 pub use cli::main as command_line;
@@ -91,3 +94,8 @@ pub use program::{Program, check, compile};
 pub use source::Source;
 #[doc(hidden)]
 pub use workbench::Workbench;
+
+/// Makes tests of the manual's examples.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/embedding.md")]
+struct Embedding;

@@ -182,6 +182,9 @@ fn compare(
         forced.force_handover = true;
         same("the forced hand-over", expected, &behaviour(&programs[3], &forced, &sample.input)?)?;
     }
+    if reference.is_some() && number % 16 == 5 {
+        compare_tapes(&programs[level_in_turn(number / 16)], backends, &sample.input)?;
+    }
     let is_expressible = sample.options.overflow == Overflow::Wrap && sample.options.ring.is_none();
     if is_expressible
         && reference.is_some()
@@ -243,6 +246,37 @@ fn check_respelling(sample: &Sample, original: &str) -> Result<(), String> {
         let name = source.name().to_owned();
         if emit(source, language, Format::Brainfuck)? != expected {
             return Err(format!("the {name} text is not the Brainfuck that it was made from"));
+        }
+    }
+    Ok(())
+}
+
+/// The tape of a prepared program, which is run twice. After a fault it is only required to be there.
+fn compare_tapes(program: &Program, backends: &[Backend], input: &[u8]) -> Result<(), String> {
+    let outcome_on = |backend| {
+        let mut options = on(backend);
+        options.keep_tape = true;
+        // The code that keeps FBF's variables up to date may take far more steps than what the reference has finished.
+        options.max_steps = (backend == Backend::Reference).then_some(GENERATED_STEPS);
+        let prepared = program.prepare(&options)?;
+        prepared.run(input, io::sink())?;
+        prepared.run(input, io::sink())
+    };
+    let Some(expected) = outcome_on(Backend::Reference).ok().filter(|it| it.fault != Some(Fault::StepLimit))
+    else {
+        return Ok(());
+    };
+    for &backend in backends.iter().filter(|&&backend| backend != Backend::C) {
+        let found = outcome_on(backend).map_err(|error: bfx::Error| format!("{backend}: {error}"))?;
+        let [found_tape, expected_tape] = [&found.tape, &expected.tape].map(|tape| format!("{tape:?}"));
+        if found.fault != expected.fault
+            || found.tape.is_none()
+            || (found.fault.is_none() && found_tape != expected_tape)
+        {
+            return Err(format!(
+                "{backend} leaves another tape, {}",
+                diff::between(expected_tape.as_bytes(), found_tape.as_bytes())
+            ));
         }
     }
     Ok(())

@@ -2,9 +2,9 @@
 
 use super::{Analysis, Edit};
 use crate::error::Error;
-use crate::lang::is_blank;
 use crate::lang::outline::{Class, Region};
-use crate::source::{Span, invalid_byte, script_line_length};
+use crate::lang::{Language, is_blank};
+use crate::source::{Source, Span, invalid_byte, script_line_length};
 
 /// Lines go no further in than this, or deep nesting would make a file grow with the square of its length.
 const DEEPEST: usize = 40;
@@ -16,6 +16,12 @@ struct Line {
     /// It has text, and none of it is code.
     is_prose: bool,
     level: usize,
+}
+
+/// The source's text as `bfx fmt` lays it out, with `\n` line ends. The error for a bad program is [`Error::Rejected`].
+pub fn format(source: Source, language: Language) -> Result<String, Error> {
+    let analysis = Analysis::new(source, language);
+    Ok(analysis.edited(&analysis.format()?).source.text().to_owned())
 }
 
 impl Analysis {

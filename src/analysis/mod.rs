@@ -16,6 +16,7 @@ use std::cell::OnceCell;
 use std::ops::RangeInclusive;
 
 pub use edits::{Edit, apply_to_saved};
+pub use formatting::format;
 pub use hints::Subject;
 pub use positions::Utf16;
 pub use styles::STYLES;

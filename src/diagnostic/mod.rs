@@ -5,6 +5,7 @@ mod render;
 mod unused;
 
 use std::fmt;
+use std::ops::Range;
 
 use crate::limits;
 use crate::source::{Source, Span, excerpt};
@@ -30,6 +31,7 @@ pub struct Diagnostic {
     replacement: Option<String>,
     is_limit: bool,
     place: Place,
+    range: Range<usize>,
     notes: Vec<(String, Place)>,
 }
 
@@ -59,12 +61,18 @@ impl Diagnostic {
         self.place.column
     }
 
-    pub(crate) fn span(&self) -> Span {
-        self.place.span
+    /// The bytes of [`Source::text`] that it marks.
+    pub fn range(&self) -> Range<usize> {
+        self.range.clone()
     }
 
-    pub(crate) fn replacement(&self) -> Option<&str> {
+    /// What to write in place of [those bytes](Self::range), where the mistake has one likely mending.
+    pub fn replacement(&self) -> Option<&str> {
         self.replacement.as_deref()
+    }
+
+    pub(crate) fn span(&self) -> Span {
+        self.place.span
     }
 
     pub(crate) fn notes(&self) -> impl Iterator<Item = (&str, &Place)> {
@@ -191,7 +199,12 @@ impl Problem {
     }
 
     pub fn locate(&self, source: &Source) -> Diagnostic {
+        // A point is one byte long, which may be part of a character, or past the end.
+        let text = source.text();
+        let boundary =
+            |at: u32| (at as usize..text.len()).find(|&at| text.is_char_boundary(at)).unwrap_or(text.len());
         Diagnostic {
+            range: boundary(self.span.start)..boundary(self.span.end),
             severity: self.severity,
             message: self.message.clone(),
             help: self.help.clone(),

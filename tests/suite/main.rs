@@ -22,6 +22,7 @@ mod library;
 mod library_output;
 mod limits;
 mod output_files;
+mod prepared;
 mod readable_c;
 mod repl;
 mod show_tape;
