@@ -259,3 +259,17 @@ fn a_long_dispatch_finds_every_case() {
             .prints("1 passed");
     }
 }
+
+#[test]
+fn only_cold_llvm_functions_widen_their_loads() {
+    let module = Folder::with("large.b", ",[.>]".repeat(2000)).bfx("llvm large.b", "").exits(0).out;
+    let cold = module.lines().find(|line| line.contains("optnone")).unwrap().split(' ').nth(1).unwrap();
+    let parts = module.split("\ndefine ").filter(|function| function.contains("ptr @part"));
+    let mut seen = [false; 2];
+    for part in parts.filter(|part| part.contains("load i8")) {
+        let is_cold = part.lines().next().unwrap().contains(cold);
+        assert_eq!(part.contains("trunc i32"), is_cold, "{part}");
+        seen[usize::from(is_cold)] = true;
+    }
+    assert_eq!(seen, [true; 2]);
+}

@@ -10,7 +10,7 @@ use inkwell::values::{BasicValue, BasicValueEnum, IntValue, PointerValue};
 
 use super::generator::{Built, Generator};
 use crate::ir::Offset;
-use crate::lir::{Bound, Flag, Node, Op, POINTER, Place, Relation, Type, VECTOR_BYTES, Value};
+use crate::lir::{Bound, Flag, Node, Op, POINTER, Place, Purpose, Relation, Type, VECTOR_BYTES, Value};
 use crate::options::Extent;
 
 /// The fields of the context that generated code reads, in their order. Only a host in this process has the last.
@@ -61,15 +61,25 @@ impl<'c> Generator<'_, 'c> {
             Place::Variable(variable) => {
                 Ok(self.variables[variable.index()].expect("a variable is defined before its use"))
             }
-            Place::Cell(cell) => {
-                self.builder.build_load(self.cell_type, self.address(cell)?, &self.name_for(cell))
-            }
+            Place::Cell(cell) => self.load_cell(cell),
             Place::Element { first, stride, index } => {
                 let element = self.element(first, stride, index)?;
                 self.builder.build_load(self.cell_type, element, "")
             }
             Place::Vector(first) => self.load_wide(self.cells_in(VECTOR_BYTES), first),
         }
+    }
+
+    fn load_cell(&self, cell: Offset) -> Built<BasicValueEnum<'c>> {
+        let value = self.builder.build_load(self.cell_type, self.address(cell)?, &self.name_for(cell))?;
+        let is_cold = matches!(self.lir.purpose, Purpose::Part { is_cold: true, .. });
+        if !is_cold || self.cell_type.get_bit_width() >= 32 {
+            return Ok(value);
+        }
+        // Unoptimized x86 code would load into part of a register, as in `mov (%rdi), %dl`, and so wait for whatever
+        // was last in that register. Widening makes it `movzbl`, and a cold function over twice as fast.
+        let wide = self.builder.build_int_z_extend(value.into_int_value(), self.llvm.i32_type(), "")?;
+        Ok(self.builder.build_int_truncate(wide, self.cell_type, "")?.into())
     }
 
     /// The same address, by way of the pointer, which `noalias` requires every access to the tape to be based on.
