@@ -104,6 +104,7 @@ impl Generator<'_> {
             18.. => self.compiled(),
             17 if self.random.u8(..8) == 0 => self.wide_loop(),
             17 => self.flag(),
+            16 => self.moving_if_else(depth),
             0 => moves(self.offset()),
             1 => self.amount(),
             2 => at(self.offset(), pick(self.random, &[".", ",", "[-]", "[-]+", ",.", ".+."])),
@@ -145,6 +146,30 @@ impl Generator<'_> {
             self.piece(depth + 1);
         }
         self.text += &(moves(-away) + closer);
+    }
+
+    /// An if-else that branches by moving the pointer. Now and then a scratch cell is dirty or unknown, or an arm
+    /// ends in the wrong place.
+    fn moving_if_else(&mut self, depth: u8) -> String {
+        let distance = pick(self.random, &[1, 1, 1, 2, -1, -3]);
+        let flag = pick(self.random, &["[-]+", "[-]+", "[-]+", "[-]+", "[-]+", "[-]++", "+"]);
+        let landing = pick(self.random, &["[-]", "[-]", "[-]", "[-]", "[-]", "[-]+", ""]);
+        let [then, otherwise] = [(); 2].map(|()| match self.random.u8(..8) {
+            0 => String::new(),
+            1 | 2 if depth < 3 => {
+                at(pick(self.random, &[0, 3, -4]) * distance, &self.moving_if_else(depth + 1))
+            }
+            3 => at(-distance, pick(self.random, &[".", ",", "[-]", "[.[-]]"])),
+            4 => self.additions(),
+            _ => at(pick(self.random, &[-2, -1, 3]) * distance, &self.amount()),
+        });
+        let (step, last) = (moves(distance), moves(pick(self.random, &[1, 1, 1, 1, 1, 1, 1, 2]) * distance));
+        let second = match self.random.u8(..6) {
+            0 => format!("[{last}]"),
+            _ => format!("[-{}{last}]", at(-distance, &otherwise)),
+        };
+        let setup = self.value() + &at(distance, flag) + &at(2 * distance, landing);
+        format!("{setup}[{then}{step}-]{step}{second}{}", moves(-2 * distance))
     }
 
     /// More cells than the optimizer keeps track of, and now and then more than fit one function.

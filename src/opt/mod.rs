@@ -16,6 +16,7 @@ mod loops;
 mod memory;
 mod on_demand;
 mod pipeline;
+mod realignment;
 mod simplify;
 mod split;
 mod temperature;

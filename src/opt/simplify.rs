@@ -9,6 +9,7 @@ use super::flow::Flow;
 use super::loops::closed_form::Solution;
 use super::loops::{chains, counted, linear, statements, unrolling};
 use super::memory::indexed_moves;
+use super::realignment::{self, Arm, Branch, MAX_LAG};
 use crate::bf::Table;
 use crate::ir::{
     Assignments, Body, Effects, Expr, Exprs, Inst, Obstacle, Offset, Remark, Rule, Touch, Written,
@@ -18,9 +19,10 @@ use crate::options::OptLevel;
 /// How far a scan is followed over known cells.
 const KNOWN_SCAN_STEPS: Offset = 32;
 
-/// The largest bodies in which a closed form is looked for, and an indexed move.
+/// The most code in which a closed form is looked for, an indexed move, and an if-else that moves the pointer.
 const LARGEST_SOLVED: usize = 48;
 const LARGEST_TRIP: usize = 128;
+const LARGEST_PAIR: usize = 96;
 
 struct Simplifier<'a> {
     exprs: &'a mut Exprs,
@@ -29,6 +31,8 @@ struct Simplifier<'a> {
     origin: Option<u32>,
     /// The cells from this one on are the source's variables.
     first_named: Option<Offset>,
+    /// How much code may still be simplified on trial and then thrown away. It keeps nested trials linear.
+    trial_budget: usize,
 }
 
 /// If `insts` are a loop's body, `origin` is that loop's source place.
@@ -40,16 +44,78 @@ pub fn run(
     level: OptLevel,
     origin: Option<u32>,
 ) -> Vec<Inst> {
-    Simplifier { exprs, level, origin, first_named }.block(insts, facts).0
+    let trial_budget = 4 * insts.iter().map(Inst::size).sum::<usize>();
+    Simplifier { exprs, level, origin, first_named, trial_budget }.block(insts, facts).0
 }
 
 impl Simplifier<'_> {
     fn block(&mut self, insts: Vec<Inst>, facts: Facts) -> (Vec<Inst>, Facts) {
         let mut flow = Flow::new(facts);
-        for inst in insts {
-            self.inst(&mut flow, inst);
-        }
+        self.sequence(&mut flow, insts);
         flow.finish(self.exprs)
+    }
+
+    fn sequence(&mut self, flow: &mut Flow, insts: Vec<Inst>) {
+        // The move that realigned loops have left to be made. It is put off, since a later one mostly cancels it.
+        let mut lag: Offset = 0;
+        let mut insts = insts.into_iter().peekable();
+        while let Some(mut inst) = insts.next() {
+            if lag != 0 {
+                let may_lag = lag.abs() <= MAX_LAG && !matches!(inst, Inst::Move(_));
+                match may_lag.then(|| realignment::lagging(&inst, lag, self.exprs)).flatten() {
+                    Some(lagging) => inst = lagging,
+                    None => flow.travel(std::mem::take(&mut lag), self.exprs),
+                }
+            }
+            match insts.peek().and_then(|next| self.realign(flow, &inst, next, lag)) {
+                Some(distance) => {
+                    lag += distance;
+                    insts.next();
+                }
+                None => self.inst(flow, inst),
+            }
+        }
+        flow.travel(lag, self.exprs);
+    }
+
+    /// If the two loops are an if-else that moves the pointer, emits it without the move, and gives that.
+    /// Only `first` has been adjusted for the `lag`.
+    fn realign(&mut self, flow: &mut Flow, first: &Inst, second: &Inst, lag: Offset) -> Option<Offset> {
+        let size = first.size() + second.size();
+        if self.level < OptLevel::O2 || size > LARGEST_PAIR {
+            return None;
+        }
+        let (then, flag) = realignment::candidate(first, second, lag, &flow.facts, self.exprs)?;
+        self.trial_budget = self.trial_budget.checked_sub(size)?;
+        let distance = flag - then.cell;
+        let then = self.try_arm(then, flow.facts.clone(), distance)?;
+        if then.after.get(flag + distance) != Some(Expr::ZERO) {
+            return None;
+        }
+        let mut skipped = flow.facts.clone();
+        skipped.set(then.cell, Some(Expr::ZERO));
+        let otherwise = Arm::of(&realignment::lagging(second, lag, self.exprs)?, self.exprs)?;
+        let otherwise = self.try_arm(otherwise, skipped, distance)?;
+        self.trial_budget += size;
+
+        for Branch { cell, origin, body, after } in [then, otherwise] {
+            let (test, outer) = (self.exprs.cell(cell), self.origin);
+            self.origin = origin.or(outer);
+            match self.truth(flow, test) {
+                Some(_) => self.conditional(flow, test, body),
+                None => self.keep_conditional(flow, test, body, after),
+            }
+            self.origin = outer;
+        }
+        Some(distance)
+    }
+
+    fn try_arm(&mut self, arm: Arm, facts: Facts, distance: Offset) -> Option<Branch> {
+        let outer = self.origin;
+        self.origin = arm.origin.or(outer);
+        let (body, after) = self.block(arm.iteration, facts);
+        self.origin = outer;
+        Branch::new(arm.cell, arm.origin, body, after, distance, self.exprs)
     }
 
     fn body(&self, insts: Vec<Inst>) -> Box<Body> {
@@ -154,11 +220,7 @@ impl Simplifier<'_> {
     fn conditional(&mut self, flow: &mut Flow, test: Expr, body: Vec<Inst>) {
         match self.truth(flow, test) {
             Some(false) => {}
-            Some(true) => {
-                for inst in body {
-                    self.inst(flow, inst);
-                }
-            }
+            Some(true) => self.sequence(flow, body),
             None => {
                 let (body, after) = self.block(body, flow.facts.clone());
                 self.keep_conditional(flow, test, body, after);
