@@ -39,7 +39,7 @@ struct Reducer<'a> {
 impl Reduce {
     pub fn run(&self) -> Outcome {
         let (case, mut runner) = (Case::load(&self.file)?, Runner::new(&self.launch)?);
-        let (mut text, mut input) = (read(&case.path)?, case.input.as_deref().map_or(Ok(Vec::new()), read)?);
+        let (text, input) = (read(&case.path)?, case.input.as_deref().map_or(Ok(Vec::new()), read)?);
         let (folder, original_length) = (runner.folder()?, text.len());
         let path = folder.path().join("attempt").with_extension(case.path.extension().unwrap_or_default());
         let settings = Settings { exit: None, line: None, slow: None, ..case.settings.clone() };
@@ -77,18 +77,10 @@ impl Reduce {
             path: path.clone(),
             settings: settings.clone(),
         };
-        loop {
-            let size = text.len() + input.len();
-            let lines = text.split_inclusive(|&byte| byte == b'\n').map(<[u8]>::to_vec).collect();
-            text = shrink(lines, |lines| reducer.disagreement(&lines.concat(), &input).is_some()).concat();
-            if !matches!(case.language, bfx::Language::Fbf | bfx::Language::Bfasm) {
-                text = shrink(text, |text| reducer.disagreement(text, &input).is_some());
-            }
-            input = shrink(input, |input| reducer.disagreement(&text, input).is_some());
-            if text.len() + input.len() == size {
-                break;
-            }
-        }
+        let by_lines_only = matches!(case.language, bfx::Language::Fbf | bfx::Language::Bfasm);
+        let (text, input) = shrink_case(text, input, by_lines_only, |text, input| {
+            reducer.disagreement(text, input).is_some()
+        });
 
         let (reference, _) =
             reducer.disagreement(&text, &input).ok_or("the failure does not repeat reliably")?;
@@ -137,8 +129,29 @@ impl Reducer<'_> {
     }
 }
 
+/// Shrinks a program and its input in turn, for as long as either gets shorter.
+pub fn shrink_case(
+    mut text: Vec<u8>,
+    mut input: Vec<u8>,
+    by_lines_only: bool,
+    fails: impl Fn(&[u8], &[u8]) -> bool,
+) -> (Vec<u8>, Vec<u8>) {
+    loop {
+        let size = text.len() + input.len();
+        let lines = text.split_inclusive(|&byte| byte == b'\n').map(<[u8]>::to_vec).collect();
+        text = shrink(lines, |lines| fails(&lines.concat(), &input)).concat();
+        if !by_lines_only {
+            text = shrink(text, |text| fails(text, &input));
+        }
+        input = shrink(input, |input| fails(&text, input));
+        if text.len() + input.len() == size {
+            return (text, input);
+        }
+    }
+}
+
 /// Removes ever smaller stretches, and then nearby pairs such as brackets, while `fails` holds.
-pub fn shrink<T: Clone>(mut items: Vec<T>, fails: impl Fn(&[T]) -> bool) -> Vec<T> {
+fn shrink<T: Clone>(mut items: Vec<T>, fails: impl Fn(&[T]) -> bool) -> Vec<T> {
     const PAIRS_WITHIN: usize = 40;
     let halves = std::iter::successors(Some(items.len()), |&length| (length > 4).then_some(length / 2));
     for length in halves.filter(|&length| length > 4).chain([4, 3, 2, 1]) {

@@ -129,7 +129,9 @@ fn check<'a>(
     hangs: &AtomicUsize,
 ) -> Result<Standing<'a>, String> {
     let Behaviour { source, input, output, ref settings, .. } = *behaviour;
-    let trace = match machine.fit(&settings.machine(), source, input, output, MAX_STEPS) {
+    let own = settings.machine();
+    let usual = own.run(source, input, MAX_STEPS).map_err(|misfit| misfit.to_string());
+    let trace = match usual.and_then(|usual| machine.fit(&own, &usual, source, input, output)) {
         Ok(trace) => trace,
         Err(reason) => return Ok(Standing::Skipped(reason)),
     };

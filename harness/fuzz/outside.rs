@@ -9,8 +9,8 @@ use super::brainfuck;
 use super::sample::random_input;
 use crate::case::{Case, Settings};
 use crate::outside::{Machine, Misfit, Subject, Trace};
-use crate::process::{self, End};
-use crate::reduce::shrink;
+use crate::process::End;
+use crate::reduce::shrink_case;
 use crate::report::diff;
 
 const MAX_STEPS: u64 = 60_000;
@@ -33,24 +33,21 @@ impl Target<'_> {
         let mut source =
             brainfuck::generate(random, Language::Brainfuck, &mut Options::default()).into_bytes();
         let mut input = random_input(random);
-        if self.machine.run(&source, &input, MAX_STEPS).err() == Some(Misfit::Left) {
+        let mut trace = self.machine.run(&source, &input, MAX_STEPS);
+        if matches!(trace, Err(Misfit::Left)) {
             source.splice(..0, [b'>'; 100]);
+            trace = self.machine.run(&source, &input, MAX_STEPS);
         }
-        let Ok(trace) = self.machine.run(&source, &input, MAX_STEPS) else { return Ok(Verdict::Unfit) };
-        let Some(mut reason) = self.disagreement(&source, &input, &trace)? else {
+        let Ok(trace) = trace else { return Ok(Verdict::Unfit) };
+        let Some((end, mut reason)) = self.disagreement(&source, &input, &trace)? else {
             return Ok(Verdict::Agreed);
         };
 
         // Each attempt on a hang would take seconds.
-        let hangs = reason == End::TimedOut.to_string();
-        while !hangs && !process::is_interrupted() {
-            let size = source.len() + input.len();
-            source = shrink(source, |source| self.fails(source, &input).is_some());
-            input = shrink(input, |input| self.fails(&source, input).is_some());
-            if source.len() + input.len() == size {
-                reason = self.fails(&source, &input).unwrap_or(reason);
-                break;
-            }
+        if end != End::TimedOut {
+            (source, input) =
+                shrink_case(source, input, false, |source, input| self.fails(source, input).is_some());
+            reason = self.fails(&source, &input).unwrap_or(reason);
         }
         let output =
             self.machine.run(&source, &input, MAX_STEPS).map_err(|misfit| misfit.to_string())?.output;
@@ -69,21 +66,28 @@ impl Target<'_> {
         )))
     }
 
-    fn disagreement(&self, source: &[u8], input: &[u8], expected: &Trace) -> Result<Option<String>, String> {
+    /// How the run ended and what is wrong with it, if anything is.
+    fn disagreement(
+        &self,
+        source: &[u8],
+        input: &[u8],
+        expected: &Trace,
+    ) -> Result<Option<(End, String)>, String> {
         let finished = self.subject.run(source, input, expected.steps)?;
-        Ok(match finished.end {
-            End::Exited(0) if finished.output == expected.output => None,
+        let reason = match &finished.end {
+            End::Exited(0) if finished.output == expected.output => return Ok(None),
             End::Exited(0) => {
-                Some(format!("the output differs, {}", diff::between(&expected.output, &finished.output)))
+                format!("the output differs, {}", diff::between(&expected.output, &finished.output))
             }
-            end => Some(end.to_string()),
-        })
+            end => end.to_string(),
+        };
+        Ok(Some((finished.end, reason)))
     }
 
     /// How an attempt fails, if it fits the machine and does.
     fn fails(&self, source: &[u8], input: &[u8]) -> Option<String> {
         let trace = self.machine.run(source, input, MAX_STEPS).ok()?;
-        let reason = self.disagreement(source, input, &trace).ok()??;
-        (reason != End::TimedOut.to_string()).then_some(reason)
+        let (end, reason) = self.disagreement(source, input, &trace).ok()??;
+        (end != End::TimedOut).then_some(reason)
     }
 }

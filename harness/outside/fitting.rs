@@ -45,11 +45,15 @@ impl Machines {
         }
         let (source, input) =
             (runner.brainfuck_of(case)?, case.input.as_deref().map_or(Ok(Vec::new()), case::read)?);
-        if case.is_slow() || own.run(&source, &input, MAX_STEPS).err() == Some(Misfit::TooLong) {
-            let is_alike = machine.bits == own.bits
-                && (case.settings.eof.is_none() || machine.end_of_input == own.end_of_input);
-            return Ok((!is_alike).then(|| "it is set for another machine".to_owned()));
-        }
-        Ok(machine.fit(&own, &source, &input, expected, MAX_STEPS).err())
+        let usual = if case.is_slow() { Err(Misfit::TooLong) } else { own.run(&source, &input, MAX_STEPS) };
+        Ok(match usual {
+            Ok(usual) => machine.fit(&own, &usual, &source, &input, expected).err(),
+            Err(Misfit::TooLong) => {
+                let is_alike = machine.bits == own.bits
+                    && (case.settings.eof.is_none() || machine.end_of_input == own.end_of_input);
+                (!is_alike).then(|| "it is set for another machine".to_owned())
+            }
+            Err(misfit) => Some(misfit.to_string()),
+        })
     }
 }

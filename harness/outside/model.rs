@@ -162,17 +162,16 @@ impl Machine {
         }
     }
 
-    /// The run here of a program that is known to print `expected` on `own`, or why this machine cannot be held to that.
+    /// The run here of a program that is known to print `expected` in its `usual` run on `own`, or why this machine cannot be held to that.
     pub fn fit(
         &self,
         own: &Self,
+        usual: &Trace,
         source: &[u8],
         input: &[u8],
         expected: &[u8],
-        max_steps: u64,
     ) -> Result<Trace, String> {
         // On wider cells, a loop that wraps may be right and still take an interpreter hours.
-        let usual = own.run(source, input, max_steps).map_err(|misfit| misfit.to_string())?;
         match self.run(source, input, 4 * usual.steps + 1_000_000) {
             Ok(trace) if trace.output == expected => Ok(trace),
             Err(misfit) if misfit != Misfit::TooLong => Err(misfit.to_string()),
