@@ -104,13 +104,11 @@ fn rewrite(path: &Path, bytes: &[u8], is_executable: bool) -> io::Result<()> {
     };
     if !files::has_other_names(&file)? {
         drop(file);
-        match replace(path, Some(path), bytes, is_executable).map_err(|error| (error.kind(), error)) {
-            // The folder, the owner or an attribute is not ours to change, or the file is a mount of its own.
-            Err((
-                ErrorKind::PermissionDenied | ErrorKind::ReadOnlyFilesystem | ErrorKind::ResourceBusy,
-                _,
-            )) => {}
-            outcome => return outcome.map_err(|(_, error)| error),
+        // The folder, the owner or an attribute is not ours to change, or the file is a mount of its own.
+        let obstacles = [ErrorKind::PermissionDenied, ErrorKind::ReadOnlyFilesystem, ErrorKind::ResourceBusy];
+        match replace(path, Some(path), bytes, is_executable) {
+            Err(error) if obstacles.contains(&error.kind()) => {}
+            outcome => return outcome,
         }
         file = File::options().write(true).open(path)?;
     }
