@@ -7,6 +7,7 @@ use std::path::Path;
 
 use crate::backend::{self, Executable, Member};
 use crate::error::Error;
+#[cfg(feature = "llvm")]
 use crate::native::toolchain::{Artifact, Order};
 use crate::options::OptLevel;
 use crate::program::Program;
