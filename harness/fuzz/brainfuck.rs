@@ -100,8 +100,9 @@ impl Generator<'_> {
     }
 
     fn piece(&mut self, depth: u8) {
-        let mut code = match self.random.u8(..23) {
-            18.. => self.compiled(),
+        let mut code = match self.random.u8(..24) {
+            19.. => self.compiled(),
+            18 => self.alternation(),
             17 if self.random.u8(..8) == 0 => self.wide_loop(),
             17 => self.flag(),
             16 => self.moving_if_else(depth),
@@ -197,6 +198,31 @@ impl Generator<'_> {
     fn flag(&mut self) -> String {
         let (value, offset) = (self.value(), self.offset());
         format!("{value}[[-]{}]{}", at(offset, "+"), at(offset, pick(self.random, &["", ".", "..", "[.-]"])))
+    }
+
+    /// A counting loop in which cell 1 alternates between two values, or nearly does, and is added to other cells.
+    fn alternation(&mut self) -> String {
+        const CHANGES: [&str; 8] = [
+            // Subtracted from 1, or from 3
+            ">[->-<]>+[-<+>]<<",
+            ">[->-<]>+++[-<+>]<<",
+            // Negated logically, with a count of every other iteration
+            ">>+<[>->>+<<<[-]]>[-<+>]<<",
+            ">[->+<]+>[<->>>+<<[-]]<<",
+            // Swapped with cell 3
+            ">[->+<]>>[-<<+>>]<[->+<]<<",
+            // Made 0 or 1 once and for all
+            ">[[-]>+<]>[-<+>]<<",
+            // Rotated through three cells, and doubled: neither comes back in two iterations
+            ">[->+<]>>[-<<+>>]>[-<+>]<<[->>+<<]<<",
+            ">[->--<]>[-<+>]<<",
+        ];
+        let step = pick(self.random, &["-", "-", "-", "+", "---", "--"]);
+        let mut code = self.value() + &at(1, &self.value()) + &at(3, &self.value());
+        code += pick(self.random, &[">>[-]<<", ">>[-]<<", ""]);
+        code += &format!("[{step}{}", pick(self.random, &CHANGES));
+        code += pick(self.random, &["", ">[->+>>>+<<<<]>[-<+>]<<", ">>>>>+<<<<<"]);
+        code + &self.additions() + "]"
     }
 
     fn chain(&mut self) -> String {

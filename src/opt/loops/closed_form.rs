@@ -1,6 +1,7 @@
 //! Counting loops in closed form. With the number of iterations known, a cell that gains the same in each
 //! iteration is a product, and one whose gain grows steadily is a triangular number. Applied from the
-//! inside out, this turns a nest of such loops into a polynomial.
+//! inside out, this turns a nest of such loops into a polynomial. Where a cell alternates between two values, as in
+//! halving a number, the iterations are taken in pairs.
 
 use crate::ir::{Assignments, BinaryOp, Expr, Exprs, Node, Obstacle, Offset};
 use crate::opt::analysis::counting::{MAX_SIZE, count_iterations, small};
@@ -61,7 +62,9 @@ pub fn repeat_after(
     // The count stands in as a cell that cannot exist, so that composing iterations does not change it.
     const COUNT: Offset = Offset::MAX;
     let placeholder = exprs.cell(COUNT);
-    let iterations = small(repeat_peeling(iteration, placeholder, PEELS, exprs)?, exprs)?;
+    let iterations = repeat_peeling(iteration, placeholder, PEELS, exprs)
+        .or_else(|| repeat_in_pairs(iteration, placeholder, exprs))?;
+    let iterations = small(iterations, exprs)?;
     let mut first = first.clone();
     first.set(COUNT, count);
     let mut result = first.then(&iterations, exprs);
@@ -69,8 +72,18 @@ pub fn repeat_after(
     small(result, exprs)
 }
 
-/// Cells fall into three kinds. One is *settled* if its new value reads no cell that the iteration writes:
-/// it is the same after every iteration, so the first iteration is peeled off, and the others are simpler for
+/// Two iterations undo `t = 3 - t`, or a swap, and so may accumulate where one does not. An odd iteration goes first.
+fn repeat_in_pairs(iteration: &Assignments, count: Expr, exprs: &mut Exprs) -> Option<Assignments> {
+    let pair = small(iteration.then(iteration, exprs), exprs)?;
+    let two = exprs.constant(2);
+    let (half, is_odd) =
+        (exprs.binary(BinaryOp::Divide, count, two), exprs.binary(BinaryOp::Remainder, count, two));
+    let pairs = small(repeat_peeling(&pair, half, PEELS, exprs)?, exprs)?;
+    Some(Assignments::select(is_odd, iteration, &Assignments::default(), exprs).then(&pairs, exprs))
+}
+
+/// Cells fall into three kinds. One is *settled* if no iteration changes what its new value comes to, as with `t = 0` or
+/// `t = nonzero(t)`: it is the same after every iteration, so the first iteration is peeled off, and the others are simpler for
 /// knowing it. One is *unread* if no iteration reads it, so only the last iteration matters to it. The rest are
 /// *carried*, and must accumulate.
 fn repeat_peeling(
@@ -83,7 +96,7 @@ fn repeat_peeling(
     for &(cell, value) in iteration.iter() {
         if !iteration.iter().any(|other| exprs.reads(other.1, cell)) {
             unread.set(cell, value);
-        } else if iteration.disturbs(value, exprs) {
+        } else if iteration.apply(value, exprs) != value {
             carried.set(cell, value);
         } else {
             settled.set(cell, value);
