@@ -78,9 +78,17 @@ impl Generator<'_> {
                 ("[-<<<-<+>[>]>>]", &[-3]),
                 ("[>[>]<<<+<-]", &[1, 2, 3]),
                 ("[->+>[->]<<[>]<<]", &[2]),
+                ("[->[>>>+<<]<<<]", &[1, 2]),
+                // These end by moving off: two comparisons, and division by 2 and by 4.
+                ("[<<<+>>>>[-<]>]", &[1]),
+                ("[>>[-<]>]", &[1, 2]),
+                ("[-[->>+<]<]", &[]),
+                ("[-[-[-[->>+<]]]<]", &[]),
+                // The tested cell is also the flag of an if-else.
+                ("[+<->+<[>-]>[->+>]<<[[->>>+<<<]>-<]>>>[-<<<+>>>]<<]", &[-1]),
             ],
         );
-        let mut code = self.litter(-5..5) + &self.value();
+        let mut code = self.litter(-5..5) + &self.value() + pick(self.random, &["", "", "", "[-]-"]);
         for &cell in set {
             code += &at(cell, pick(self.random, &[",", ",", "+", "+++"]));
         }

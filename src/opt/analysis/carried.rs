@@ -112,7 +112,7 @@ impl Carrier {
     /// If the loop's counter is carried: its remaining iterations, capped at [`Sweep::MAX_COUNT`].
     pub fn count(&self, exprs: &mut Exprs) -> Option<Expr> {
         let &(_, step) = self.gains.iter().find(|&&(place, gain)| place == self.cell && gain % 2 == 1)?;
-        Some(Sweep::bounded(count_iterations(self.cell, step, exprs).0, exprs))
+        Some(Sweep::bounded(count_iterations(exprs.cell(self.cell), step, exprs).0, exprs))
     }
 
     /// Whether the walk tests cells that it has not written itself, as `[-<<]` does.

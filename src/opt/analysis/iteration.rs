@@ -76,10 +76,12 @@ impl Iteration {
         Self { assignments: assumed.assignments.without_identities(exprs), ..assumed }
     }
 
-    /// The iteration, assuming that each cell which it reads and then sets to a constant holds that constant already.
+    /// The iteration, assuming that each cell which it reads or tests, and then sets to a constant holds that constant already.
     pub fn with_clean_scratch(&self, exprs: &mut Exprs) -> Self {
         let mut scratch = self.assignments.clone();
-        let is_read = |cell| self.assignments.iter().any(|entry| exprs.reads(entry.1, cell));
+        let is_read = |cell| {
+            exprs.reads(self.failure, cell) || self.assignments.iter().any(|entry| exprs.reads(entry.1, cell))
+        };
         scratch.retain(|cell, value| exprs.as_constant(value).is_some() && is_read(cell));
         let mut assignments = self.assignments.map(|_, value| scratch.apply(value, exprs));
         assignments.retain(|cell, _| scratch.get(cell).is_none());

@@ -1,8 +1,8 @@
 //! Symbolic execution of one iteration of a loop: every path through the body that ends where it began, with what it
 //! reads and writes, and what it takes for granted. The rules for closed forms, indexed moves and acceleration all start here.
 //!
-//! Idioms such as `[>>>]>[...]` branch with the pointer, and rely on landing on zero cells. So an inner loop that moves is
-//! taken to run at most once, and a scan as far as [`Reach`] says. Where only one outcome of a test leads to a
+//! Idioms such as `[>>>]>[...]` branch with the pointer, and rely on landing on zero cells. So an inner loop that moves, or a
+//! scan, is taken to go only as far as [`Reach`] says. Where only one outcome of a test leads to a
 //! balanced path, that outcome is *required*, and a rule's guard must test for it.
 
 use smallvec::SmallVec;
@@ -16,10 +16,12 @@ use crate::ir::{Assignments, Expr, Exprs, Inst, Obstacle, Offset};
 const MAX_SCAN_STEPS: usize = 16;
 /// The most that are tried for the sake of balance.
 const FEW_STEPS: usize = 5;
+/// The paths multiply with each scan or loop that may take several steps, so only a short body is searched for those.
+const SHORT_BODY: usize = 12;
 /// The most scans of unknown length on one path.
 const MAX_RUNS: usize = 8;
 
-/// How far a scan over unknown cells is taken to go.
+/// How far a scan over unknown cells is taken to go. A loop that moves runs at most once, but with [`Reach::FewSteps`].
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Reach {
     /// One step at most, but for cells that were nonzero before the loop.
@@ -59,6 +61,8 @@ pub struct Path {
     /// With [`Reach::AnyDistance`]: the cells that were tested, or read for anything but adding to themselves.
     pub observed: SmallVec<[Offset; 4]>,
     pub pointer: Address,
+    /// How often it has gone back to the start of an inner loop.
+    repeats: usize,
 }
 
 impl Path {
@@ -100,6 +104,8 @@ enum Step<'a> {
     },
     SkipIfZero(Expr, usize),
     ExpectZero(Expr),
+    /// The end of a loop that moves, with its test and the first step of its body.
+    Repeat(Expr, usize),
     /// No path may come here.
     Unknown,
 }
@@ -136,7 +142,7 @@ impl<'a> Flattened<'a> {
                     self.steps.push(Step::Unknown);
                     self.add(&body.insts);
                     if matches!(inst, Inst::Loop { .. }) {
-                        self.steps.push(Step::ExpectZero(test));
+                        self.steps.push(Step::Repeat(test, branch + 1));
                     }
                     self.steps[branch] = Step::SkipIfZero(test, self.steps.len());
                 }
@@ -148,8 +154,10 @@ impl<'a> Flattened<'a> {
         }
     }
 
-    pub fn length(&self) -> usize {
-        self.steps.len()
+    /// Whether [`Reach::FewSteps`] could find more than [`Reach::OneStep`], at a fair cost.
+    pub fn may_reach_further(&self) -> bool {
+        self.steps.len() <= SHORT_BODY
+            && self.steps.iter().any(|step| matches!(step, Step::Scan { .. } | Step::Repeat(..)))
     }
 
     pub fn scans(&self) -> usize {
@@ -268,15 +276,17 @@ impl Search<'_> {
                 Some(&Step::Scan { cell, stride }) => {
                     return self.scan(Scanning { index: next, cell, stride, steps_made: 0 }, path);
                 }
-                Some(&Step::ExpectZero(test)) => {
-                    let flag = self.flag(test, &mut path)?;
-                    return self.branch(
-                        flag,
-                        path,
-                        |_, _| Ok(None),
-                        |this, path| this.follow(next + 1, path),
-                    );
+                Some(&Step::ExpectZero(test)) => return self.expect(test, false, next + 1, path),
+                Some(&Step::Repeat(test, start))
+                    if self.reach == Reach::FewSteps && path.repeats < FEW_STEPS =>
+                {
+                    let again = Path { repeats: path.repeats + 1, ..path.clone() };
+                    return match self.expect(test, false, next + 1, path)? {
+                        None => self.expect(test, true, start, again),
+                        stopped => Ok(stopped),
+                    };
                 }
+                Some(&Step::Repeat(test, _)) => return self.expect(test, false, next + 1, path),
                 Some(&Step::SkipIfZero(test, end)) => {
                     let flag = self.flag(test, &mut path)?;
                     let enter = |this: &mut Self, path| this.follow(next + 1, path);
@@ -285,6 +295,13 @@ impl Search<'_> {
             }
             next += 1;
         }
+    }
+
+    /// Goes on from step `next`, if `test` can have this outcome.
+    fn expect(&mut self, test: Expr, truth: bool, next: usize, mut path: Path) -> Found {
+        let flag = self.flag(test, &mut path)?;
+        let (go_on, give_up) = (|this: &mut Self, path| this.follow(next, path), |_: &mut Self, _| Ok(None));
+        if truth { self.branch(flag, path, go_on, give_up) } else { self.branch(flag, path, give_up, go_on) }
     }
 
     fn assign(&mut self, assignments: &Assignments, path: &mut Path) -> Result<(), Obstacle> {

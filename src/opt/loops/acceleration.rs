@@ -9,7 +9,8 @@
 //! ```
 
 use super::closed_form::repeat;
-use crate::ir::{Assignments, BinaryOp, Body, Expr, Exprs, Inst, Obstacle, Remark, inverse};
+use crate::ir::{Assignments, BinaryOp, Body, Expr, Exprs, Inst, Obstacle, Remark};
+use crate::opt::analysis::counting::count_iterations;
 use crate::opt::analysis::facts::Facts;
 use crate::opt::analysis::iteration::{Iteration, violation};
 use crate::opt::analysis::paths::{Flattened, Path, Reach};
@@ -53,7 +54,11 @@ fn may_count(body: &Body, exprs: &Exprs) -> bool {
 
 /// The code to put at the start of the body.
 fn skips(test: Expr, body: &Body, exprs: &mut Exprs) -> Vec<Inst> {
-    let paths = Flattened::new(&body.insts).paths(test, &Facts::default(), Reach::OneStep, BUDGET, exprs);
+    let (body, entry) = (Flattened::new(&body.insts), Facts::default());
+    let mut paths = body.paths(test, &entry, Reach::OneStep, BUDGET, exprs);
+    if paths.balanced.is_empty() && body.may_reach_further() {
+        paths = body.paths(test, &entry, Reach::FewSteps, BUDGET, exprs);
+    }
     let (mut insts, mut phases) = (Vec::new(), 0);
     for path in &paths.balanced {
         if phases < MAX_PHASES && skip(test, path, &mut insts, exprs).is_some() {
@@ -79,8 +84,8 @@ fn skip(test: Expr, path: &Path, insts: &mut Vec<Inst>, exprs: &mut Exprs) -> Op
             return None;
         }
         iteration = iteration.assuming(&[(condition, true)], exprs);
-        // `condition + wait * step = 0`
-        let wait = exprs.scale(condition, inverse(step.wrapping_neg()));
+        // A timer with an even step may never get to zero, and then any wait is short enough.
+        let (wait, _) = count_iterations(condition, step, exprs);
         count = Some(count.map_or(wait, |count| exprs.binary(BinaryOp::Min, count, wait)));
     }
     let (count, Iteration { assignments, failure }) = (count?, iteration.with_clean_scratch(exprs));
@@ -97,13 +102,13 @@ fn skip(test: Expr, path: &Path, insts: &mut Vec<Inst>, exprs: &mut Exprs) -> Op
     Some(())
 }
 
-/// A condition that the iteration tests and that, while it is not zero, changes by an odd constant; and that constant.
+/// A condition that the iteration tests and that, while it is not zero, changes by a constant; and that constant.
 fn find_timer(iteration: &Iteration, exprs: &mut Exprs) -> Option<(Expr, u64)> {
     for condition in iteration.conditions(exprs) {
         let next = iteration.assignments.apply(condition, exprs);
         let change = exprs.subtract(next, condition);
         let change = exprs.assume(change, condition, true);
-        if let Some(step) = exprs.as_constant(change).filter(|step| step % 2 == 1) {
+        if let Some(step) = exprs.as_constant(change).filter(|&step| step != 0) {
             return Some((condition, step));
         }
     }

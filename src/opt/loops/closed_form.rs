@@ -27,7 +27,7 @@ pub fn solve(cell: Offset, iteration: &Iteration, exprs: &mut Exprs) -> Result<S
     if assignments.disturbs(iteration.failure, exprs) {
         return Err(Obstacle::UnsteadyPath);
     }
-    let (iterations, endless) = count_iterations(cell, step, exprs);
+    let (iterations, endless) = count_iterations(exprs.cell(cell), step, exprs);
     let Some(mut result) = repeat(assignments, iterations, exprs) else {
         return Err(recurrence(cell, assignments, exprs));
     };

@@ -9,8 +9,7 @@ use crate::opt::analysis::iteration::Iteration;
 use crate::opt::analysis::paths::{Flattened, Reach};
 use crate::options::OptLevel;
 
-/// The paths multiply with each scan that may take several steps, so only a short body is searched for those.
-const SHORT_BODY: usize = 12;
+const BUDGET: usize = 128;
 
 /// The loop tests `cell`, and `entry` is what is known before it.
 pub fn solve(
@@ -21,8 +20,8 @@ pub fn solve(
     exprs: &mut Exprs,
 ) -> Result<Solution, Obstacle> {
     let test = exprs.cell(cell);
-    let mut attempt = |reach, budget| {
-        let (iteration, required) = Iteration::of(&body.paths(test, entry, reach, budget, exprs), exprs)?;
+    let mut attempt = |reach| {
+        let (iteration, required) = Iteration::of(&body.paths(test, entry, reach, BUDGET, exprs), exprs)?;
         let Some((simple, limits)) = iteration.with_requirements(&required, exprs) else {
             return solve_iteration(cell, &iteration, level, exprs);
         };
@@ -40,11 +39,11 @@ pub fn solve(
         }
         Ok(solution)
     };
-    match attempt(Reach::OneStep, 128) {
+    match attempt(Reach::OneStep) {
         Err(Obstacle::Unbalanced | Obstacle::UnsteadyPath)
-            if body.scans() > 0 && body.length() <= SHORT_BODY && level >= OptLevel::O3 =>
+            if body.may_reach_further() && level >= OptLevel::O3 =>
         {
-            attempt(Reach::FewSteps, 128)
+            attempt(Reach::FewSteps)
         }
         outcome => outcome,
     }

@@ -53,7 +53,7 @@ fn solve_on(cell: Offset, condition: Expr, iteration: &Iteration, exprs: &mut Ex
         return None;
     }
 
-    let (iterations, _) = count_iterations(cell, step, exprs);
+    let (iterations, _) = count_iterations(exprs.cell(cell), step, exprs);
     // `condition + w * tick = 0`, and a tick of 1 or -1 is its own inverse.
     let wait = exprs.scale(condition, tick.wrapping_neg());
     let waited = repeat(&usual.assignments, wait, exprs)?;

@@ -17,7 +17,7 @@ pub fn solve(cell: Offset, start: Expr, body: &[Inst], exprs: &mut Exprs) -> Opt
     }
     let mut power = merged(body, exprs)?;
     let step = exprs.as_step(cell, power.get(cell)?).filter(|step| step % 2 == 1)?;
-    let count = count_iterations(cell, step, exprs).0;
+    let count = count_iterations(exprs.cell(cell), step, exprs).0;
     let count = Assignments::one(cell, start).apply(count, exprs);
     let mut count = exprs.as_constant(count).filter(|&count| count <= MAX_ITERATIONS)?;
 

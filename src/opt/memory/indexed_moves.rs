@@ -95,7 +95,7 @@ fn lay_trail(
     let step = exprs.as_step(cell, near.get(cell)?).filter(|step| step % 2 == 1)?;
 
     let (mut insts, made) = (Vec::new(), exprs.new_local(Role::Value));
-    let count = count_iterations(cell, step, exprs).0;
+    let count = count_iterations(exprs.cell(cell), step, exprs).0;
     let (count, home) = (exprs.define(count, &mut insts), exprs.save_pointer(&mut insts));
     let (length, tested) = (Length::Count(Sweep::bounded(count, exprs)), start.offset + tested);
     let work = Assignments::one(tested, marker);
