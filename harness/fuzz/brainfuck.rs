@@ -116,6 +116,7 @@ impl Generator<'_> {
             ),
             5 => at(self.offset(), &format!("[-{}]", self.additions())),
             6 => self.chain(),
+            7 | 8 if self.random.u8(..5) == 0 => self.search(),
             7 | 8 => self.walk(),
             9..=11 => self.idiom(),
             12 => self.indexed_move(),
@@ -273,6 +274,20 @@ impl Generator<'_> {
             code += pick(self.random, &[behind, behind, behind, "[-]+", "+", ""]);
         }
         code
+    }
+
+    /// Sets a marker, with cells that nearly match it on the way, and looks for it as `+[->+]-` does.
+    fn search(&mut self) -> String {
+        let stride = pick(self.random, &[1, 1, 1, 2, 3, 4, 7]);
+        let distance = pick(self.random, &[0, 1, 2, 7, 8, 9, 10, 23, 24, 39, 40, 41, 100]) * stride;
+        let bias = pick(self.random, &[1, 1, 1, -1, 2, -3]);
+        let (add, remove) = (repeated(bias, "+", "-"), repeated(-bias, "+", "-"));
+        let mut code = at(distance, &format!("[-]{remove}"));
+        for _ in 0..self.random.u8(..4) {
+            code += &at(self.random.i32(0..distance + 9), pick(self.random, &[&remove, &remove, "+", ","]));
+        }
+        let work = if self.random.u8(..8) == 0 { self.additions() } else { String::new() };
+        format!("{code}{add}[{remove}{work}{}{add}]{remove}", moves(stride))
     }
 
     /// Takes a value along a trail one unit at a time.

@@ -38,7 +38,7 @@ impl Reach {
         let (drift, tables) = (drift(code), table_reach(code, machine.bits));
         let pages = |cells: u64| cells.next_multiple_of(1 << 16);
         // From a checked pointer, writes reach 2 drifts; a walk over those ends within 3, writes within
-        // 4, and tests within 5. A vector scan reads a little further.
+        // 4, and tests within 5. A vector scan or search reads a little further.
         let (margin, side) = (pages(5 * drift + 2 * tables + 256), pages(OPEN_TAPE_CELLS + drift));
         if machine.extent == Extent::Open
             && 2 * (margin + side) * machine.bits.bytes() as u64 <= LARGEST_OPEN_BYTES

@@ -13,6 +13,8 @@ pub enum Remark {
     Guarded(Rule),
     /// It has no closed form, but skips the iterations that only count.
     Accelerated,
+    /// It only looks for a marker.
+    Search,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -119,7 +119,7 @@ impl<'a> Builder<'a> {
             Node::Convert(_)
             | Node::Distance(..)
             | Node::AnyOf { .. }
-            | Node::ZeroLanes { .. }
+            | Node::EqualLanes { .. }
             | Node::FirstBit(_)
             | Node::LastBit(_)
             | Node::Flag(_) => Type::Word,

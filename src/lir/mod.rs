@@ -15,5 +15,7 @@ pub use builder::Builder;
 pub use function::{Function, Purpose};
 pub use inst::{Alignment, Body, Inst, Label, LoopId, Odds};
 pub use print::text;
-pub use value::{Bound, Flag, Node, Op, POINTER, Place, Relation, Type, VECTOR_BYTES, Value, Variable};
+pub use value::{
+    Bound, Flag, Node, Op, POINTER, Place, Relation, Type, VECTOR_BYTES, Value, Variable, splat,
+};
 pub use verify::verify;

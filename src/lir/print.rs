@@ -179,8 +179,8 @@ impl Printer<'_> {
             Node::Convert(from) => format!("{}({})", if is_word { "word" } else { "cell" }, show(from)),
             Node::Bound(bound) => format!("{bound:?}").to_lowercase(),
             Node::AnyOf { first, bytes } => format!("any({bytes} bytes at [{first}])"),
-            Node::ZeroLanes { first, bytes, mask } => {
-                format!("zero_lanes({bytes} bytes at [{first}], {mask:#x})")
+            Node::EqualLanes { first, bytes, mask, sought } => {
+                format!("equal_lanes({bytes} bytes at [{first}], {mask:#x}, {sought})")
             }
             Node::Opaque(pointer) => format!("opaque({})", show(pointer)),
             Node::FirstBit(mask) => format!("first_bit({})", show(mask)),

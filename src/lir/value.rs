@@ -4,6 +4,11 @@ use crate::ir::Offset;
 
 pub const VECTOR_BYTES: usize = 16;
 
+/// A vector with `value` in each of its lanes, which are little-endian.
+pub fn splat(value: u32, lane_bytes: usize) -> [u8; VECTOR_BYTES] {
+    std::array::from_fn(|byte| u64::from(value).to_le_bytes()[byte % lane_bytes])
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Type {
     /// Unsigned, and wraps at the machine's cell width.
@@ -85,11 +90,12 @@ pub enum Node {
         first: Offset,
         bytes: u8,
     },
-    /// Of the cells that fill 16 or 32 bytes, a word with bit `i` set if cell `first + i` is zero and `mask` has that bit.
-    ZeroLanes {
+    /// Of the cells that fill 16 or 32 bytes, a word with bit `i` set if cell `first + i` is `sought` and `mask` has that bit.
+    EqualLanes {
         first: Offset,
         bytes: u8,
         mask: u32,
+        sought: u32,
     },
     /// The index of the lowest set bit of a nonzero mask of lanes.
     FirstBit(Value),
@@ -163,7 +169,7 @@ impl Node {
             | Self::Get(Place::Variable(_) | Place::Cell(_) | Place::Vector(_))
             | Self::Bound(_)
             | Self::AnyOf { .. }
-            | Self::ZeroLanes { .. }
+            | Self::EqualLanes { .. }
             | Self::Flag(_) => {}
             Self::Get(Place::Element { index: only, .. })
             | Self::Lookup(_, only)

@@ -178,7 +178,7 @@ impl Verifier<'_> {
             Node::Opaque(pointer) => self.typed(pointer, Type::Pointer),
             Node::FirstBit(mask) | Node::LastBit(mask) => self.typed(mask, Type::Word),
             Node::AnyOf { bytes, .. } => self.size(bytes, &[1, 2, 4, 8]),
-            Node::ZeroLanes { bytes, .. } => self.size(bytes, &[16, 32]),
+            Node::EqualLanes { bytes, .. } => self.size(bytes, &[16, 32]),
             Node::Bound(_) | Node::Flag(_) => self.outside_helper(),
             Node::Lanes(_) => Ok(()),
         }

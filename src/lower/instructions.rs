@@ -25,7 +25,7 @@ impl<'a> Lowering<'a, '_> {
         }
     }
 
-    fn inst(&mut self, inst: &'a ir::Inst) {
+    pub fn inst(&mut self, inst: &'a ir::Inst) {
         let lowered = match *inst {
             ir::Inst::Assign(ref assignments) => return self.assign(assignments),
             ir::Inst::Move(distance) => return self.out.move_by(distance),
@@ -185,7 +185,9 @@ impl<'a> Lowering<'a, '_> {
 
     /// One or more iterations of a loop's body.
     fn iteration(&mut self, inst: &ir::Inst, test: Expr, body: &'a Body, done: Label) {
-        if self.target.calls_long_loops && self.call_body(inst, test, body) {
+        if self.search(test, body).is_some()
+            || (self.target.calls_long_loops && self.call_body(inst, test, body))
+        {
             return;
         }
         // In a short walk that is unrolled, the cells that one iteration leaves in registers serve the next.

@@ -20,6 +20,7 @@ pub struct Polls<'p> {
 #[derive(PartialEq, Eq, Hash)]
 pub enum Helper {
     Scan(Offset),
+    Search(Offset, u32),
     SkipZeros(Offset),
     Trail(VectorStep),
     OverZeros(VectorStep, Offset),
@@ -100,6 +101,7 @@ impl<'a, 'p> Lowering<'a, 'p> {
         let way = |stride: Offset| format!("{}_{}", if stride < 0 { "left" } else { "right" }, stride.abs());
         let name = match key {
             Helper::Scan(stride) => format!("scan_{}", way(stride)),
+            Helper::Search(stride, sought) => format!("scan_{}_for_{sought}", way(stride)),
             Helper::SkipZeros(stride) => format!("scan_zeros_{}", way(stride)),
             Helper::Trail(_) | Helper::OverZeros(..) => format!("sweep{}", self.added.len() + 1),
         };

@@ -205,7 +205,7 @@ impl Lowering<'_, '_> {
         let variable = self.out.define_mutable("left", distance);
         let (left, zero) = (self.out.get(variable), self.out.word(0));
         self.repeat(Alignment::Anywhere, None, |this, done| {
-            let zeros = this.zeros_in(window, cell);
+            let zeros = this.find_in(window, cell, 0);
             let nonzeros = this.out.linear(window.mask, zeros, -1);
             let nonzeros = this.out.define("nonzeros", nonzeros);
             let nonzeros = this.out.get(nonzeros);

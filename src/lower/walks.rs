@@ -1,10 +1,14 @@
-//! Scans such as `[>>]`, and sweeps along a trail such as `[-<<]`. Most are short, and a wide load has to wait for
-//! recent narrow stores to reach the cache, so both take [`SINGLE_STEPS`] steps one by one before they use vectors.
+//! Scans such as `[>>]`, searches for a marker, and sweeps along a trail such as `[-<<]`. Most are short, and a wide load has to
+//! wait for recent narrow stores to reach the cache, so all take [`SINGLE_STEPS`] steps one by one before they use vectors.
 
 use super::lowering::{Helper, Lowering};
 use super::target::{SINGLE_STEPS, Walks};
-use crate::ir::{Assignments, Offset, VectorStep};
-use crate::lir::{Alignment, Inst, Label, Node, Odds, Op, POINTER, Place, VECTOR_BYTES, Value};
+use crate::ir::{self, Assignments, Body, Expr, Offset, VectorStep};
+use crate::lir::{Alignment, Inst, Label, Node, Odds, Op, POINTER, Place, Relation, VECTOR_BYTES, Value};
+
+/// A scan stops in the tape's margin at the latest, but a search may not. It goes this many cells by vectors between
+/// two bounds checks. With the single steps and the last window, that is within what every margin has to spare.
+const SEARCHED_CELLS: Offset = 160;
 
 /// The cells that one vector test covers. They hold several of a scan's, the first of those at the near end.
 #[derive(Clone, Copy)]
@@ -18,15 +22,16 @@ pub struct Window {
     pub advance: Offset,
 }
 
-/// Repeats `work` and a move by `stride` until `cell` is zero.
+/// Repeats `work` and a move by `stride` until `cell` is `sought`.
 #[derive(Clone, Copy)]
 struct Walk<'w> {
     cell: Offset,
+    sought: u32,
     stride: Offset,
     work: &'w Assignments,
 }
 
-impl Lowering<'_, '_> {
+impl<'a> Lowering<'a, '_> {
     /// `None` where too few cells fit in one to gain anything.
     pub fn window(&self, stride: Offset) -> Option<Window> {
         let bytes = self.target.window_bytes;
@@ -36,9 +41,10 @@ impl Lowering<'_, '_> {
         (count >= 6).then(|| Window { start, bytes, mask: mask(), advance: count * stride })
     }
 
-    /// A bit for each zero cell of the window whose first tested cell is `cell`.
-    pub fn zeros_in(&mut self, window: Window, cell: Offset) -> Value {
-        self.out.value(Node::ZeroLanes { first: cell + window.start, bytes: window.bytes, mask: window.mask })
+    /// A bit for each cell that is `sought`, in the window whose first tested cell is `cell`.
+    pub fn find_in(&mut self, window: Window, cell: Offset, sought: u32) -> Value {
+        let Window { start, bytes, mask, .. } = window;
+        self.out.value(Node::EqualLanes { first: cell + start, bytes, mask, sought })
     }
 
     /// The lane of the set bit that a scan meets first.
@@ -47,7 +53,7 @@ impl Lowering<'_, '_> {
     }
 
     pub fn scan(&mut self, cell: Offset, stride: Offset) {
-        let walk = Walk { cell, stride, work: &Assignments::default() };
+        let walk = Walk { cell, sought: 0, stride, work: &Assignments::default() };
         // One helper serves every scan of a stride, so it tests the cell under the pointer.
         let (key, offset) = (Helper::Scan(stride), cell);
         match self.window(stride) {
@@ -61,8 +67,26 @@ impl Lowering<'_, '_> {
         }
     }
 
+    /// Makes many iterations of a loop such as `while [0] + 1 { move 1 }`, and then its checks. `None` for any other loop.
+    pub fn search(&mut self, test: Expr, body: &'a Body) -> Option<()> {
+        let (cell, bias) = self.exprs.as_cell_plus(test).filter(|found| found.1 != 0)?;
+        let is_check = |inst: &&ir::Inst| matches!(inst, ir::Inst::CheckPointer { .. } | ir::Inst::Deadline);
+        let mut work = body.insts.iter().filter(|inst| !is_check(inst));
+        let (Some(&ir::Inst::Move(stride)), None) = (work.next(), work.next()) else { return None };
+        let window = self.window(stride)?;
+        let sought = u32::try_from(bias.wrapping_neg() & self.machine.bits.mask()).ok()?;
+        let walk = Walk { cell, sought, stride, work: &Assignments::default() };
+        self.steps_then(walk, Helper::Search(stride, sought), cell, |this, cell| {
+            this.search_by_vectors(cell, sought, window);
+        });
+        for check in body.insts.iter().filter(is_check) {
+            self.inst(check);
+        }
+        Some(())
+    }
+
     pub fn sweep_trail(&mut self, stride: Offset, work: &Assignments, vectors: VectorStep) {
-        let walk = Walk { cell: vectors.cell, stride, work };
+        let walk = Walk { cell: vectors.cell, sought: 0, stride, work };
         self.steps_then(walk, Helper::Trail(vectors), 0, |this, _| {
             this.sweep_by_vectors(&vectors);
             this.repeat_while(
@@ -96,7 +120,7 @@ impl Lowering<'_, '_> {
             }),
             Walks::Inline(inline) => self.block(|this, done| {
                 this.steps(inline, walk, done);
-                let goes_on = this.out.cell(walk.cell);
+                let goes_on = this.goes_on(walk);
                 this.when(goes_on, Odds::Rare, None, |this| {
                     this.step(walk);
                     this.steps(SINGLE_STEPS - inline, walk, done);
@@ -106,13 +130,22 @@ impl Lowering<'_, '_> {
         }
     }
 
+    fn goes_on(&mut self, walk: Walk) -> Value {
+        let tested = self.out.cell(walk.cell);
+        if walk.sought == 0 {
+            return tested;
+        }
+        let sought = self.out.constant(walk.sought.into());
+        self.out.compare(tested, Relation::Unequal, sought)
+    }
+
     fn step(&mut self, walk: Walk) {
         self.assign(walk.work);
         self.out.move_by(walk.stride);
     }
 
     fn steps(&mut self, count: usize, walk: Walk, done: Label) {
-        let goes_on = self.out.cell(walk.cell);
+        let goes_on = self.goes_on(walk);
         let (test, mut next) = (self.out.not(goes_on), self.out.address(walk.stride));
         if self.target.walks == Walks::InHelper {
             next = self.out.value(Node::Opaque(next));
@@ -143,13 +176,36 @@ impl Lowering<'_, '_> {
         self.out.move_by(-window.advance);
         self.repeat(Alignment::Anywhere, None, |this, _| {
             this.out.move_by(window.advance);
-            let found = this.zeros_in(window, cell);
+            let found = this.find_in(window, cell, 0);
             this.out.set(zeros, found);
             let found = this.out.get(zeros);
             this.out.not(found)
         });
-        let (start, found) = (self.out.address(window.start), self.out.get(zeros));
-        let lane = self.nearest_lane(window, found);
+        let found = self.out.get(zeros);
+        self.move_to_nearest(window, found);
+    }
+
+    /// Stops at the marker, or after [`SEARCHED_CELLS`].
+    fn search_by_vectors(&mut self, cell: Offset, sought: u32, window: Window) {
+        let windows = self.out.word(SEARCHED_CELLS / window.advance.abs());
+        let left = self.out.define_mutable("left", windows);
+        self.repeat(Alignment::Anywhere, None, |this, done| {
+            let found = this.find_in(window, cell, sought);
+            let found = this.out.define("found", found);
+            let found = this.out.get(found);
+            this.when(found, Odds::Rare, None, |this| {
+                this.move_to_nearest(window, found);
+                let always = this.out.constant(1);
+                this.break_if(always, done);
+            });
+            this.out.move_by(window.advance);
+            this.out.increase(left, -1);
+            this.out.get(left)
+        });
+    }
+
+    fn move_to_nearest(&mut self, window: Window, found: Value) {
+        let (start, lane) = (self.out.address(window.start), self.nearest_lane(window, found));
         let stop = self.out.value(Node::Advance(start, lane));
         self.out.set(POINTER, stop);
     }
@@ -164,10 +220,11 @@ impl Lowering<'_, '_> {
 
     /// A bit for each zero among the cells that a vector step tests.
     pub fn zero_lanes(&mut self, vectors: &VectorStep) -> Value {
-        self.out.value(Node::ZeroLanes {
+        self.out.value(Node::EqualLanes {
             first: vectors.tested,
             bytes: VECTOR_BYTES as u8,
             mask: vectors.mask,
+            sought: 0,
         })
     }
 

@@ -107,23 +107,24 @@ static inline int last_bit(int64_t bits) {
 #define VECTORS 0
 #endif
 
-//@ zero_lanes: VECTORS
-/* A bit for each zero cell in the 16 or 32 bytes at `p`, of those that `mask` names. */
-static inline int64_t zero_lanes(const cell *p, int bytes, uint32_t mask) {
+//@ equal_lanes: VECTORS
+/* A bit for each cell in the 16 or 32 bytes at `p` that is `sought`, of those that `mask` names. */
+static inline int64_t equal_lanes(const cell *p, int bytes, uint32_t mask, cell sought) {
 #if VECTORS
-    const __m128i zero = _mm_setzero_si128(), low = _mm_cmpeq_epi$BITS(VECTOR_AT(p), zero);
-    const __m128i high = bytes == 16 ? zero : _mm_cmpeq_epi$BITS(VECTOR_AT(p + 16 / sizeof(cell)), zero);
+    const __m128i zero = _mm_setzero_si128(), each = _mm_set1_epi$BITS((int$BITS_t)sought);
+    const __m128i low = _mm_cmpeq_epi$BITS(VECTOR_AT(p), each);
+    const __m128i high = bytes == 16 ? zero : _mm_cmpeq_epi$BITS(VECTOR_AT(p + 16 / sizeof(cell)), each);
     if (sizeof(cell) == 1) return ((uint32_t)_mm_movemask_epi8(low) | (uint32_t)_mm_movemask_epi8(high) << 16) & mask;
     /* Each packing halves the lanes' width. */
     const __m128i packed = _mm_packs_epi16(low, high);
     return (uint32_t)_mm_movemask_epi8(sizeof(cell) == 2 ? packed : _mm_packs_epi16(packed, zero)) & mask;
 #else
-    uint32_t zeros = 0;
+    uint32_t found = 0;
 #if __GNUC__ >= 8 || defined(__clang__)
 #pragma GCC unroll 32
 #endif
-    for (int lane = 0; lane < bytes / $CELL_BYTES; lane++) zeros |= (uint32_t)(mask >> lane & 1 && !p[lane]) << lane;
-    return zeros;
+    for (int lane = 0; lane < bytes / $CELL_BYTES; lane++) found |= (uint32_t)(mask >> lane & 1 && p[lane] == sought) << lane;
+    return found;
 #endif
 }
 

@@ -15,13 +15,13 @@ const YIELDING_NAMES: [&str; 10] = [
     "add_vectors",
     "and_vectors",
     "cell_vector",
+    "equal_lanes",
     "first_bit",
     "last_bit",
     "load_vector",
     "opaque_pointer",
     "or_vectors",
     "store_vector",
-    "zero_lanes",
 ];
 
 pub struct Helpers {

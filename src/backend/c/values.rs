@@ -179,8 +179,9 @@ impl Writer<'_> {
                 let cells: Vec<_> = cells.map(|cell| format!("p[{cell}]")).collect();
                 text(cells.join(" | "), if cells.len() == 1 { Form::Name } else { Form::Loose })
             }
-            Node::ZeroLanes { first, bytes, mask } => {
-                self.call("zero_lanes", &[shifted("p", first), bytes.to_string(), format!("{mask:#x}u")])
+            Node::EqualLanes { first, bytes, mask, sought } => {
+                let (mask, sought) = (format!("{mask:#x}u"), format!("{sought}u"));
+                self.call("equal_lanes", &[shifted("p", first), bytes.to_string(), mask, sought])
             }
             Node::Opaque(pointer) => self.apply("opaque_pointer", &[pointer]),
             Node::FirstBit(mask) => self.apply("first_bit", &[mask]),

@@ -7,7 +7,7 @@ use wasm_encoder::MemArg;
 use super::abi::{BIAS, TAPE_END, TAPE_FIRST, TAPE_ORIGIN, at};
 use super::emitter::{Emitter, POINTER};
 use crate::ir::Offset;
-use crate::lir::{Bound, Node, Op, Place, Relation, Type, VECTOR_BYTES, Value};
+use crate::lir::{Bound, Node, Op, Place, Relation, Type, VECTOR_BYTES, Value, splat};
 use crate::options::CellBits;
 
 /// An instruction on an `i32`, and its twin on an `i64`.
@@ -206,7 +206,7 @@ impl Emitter<'_> {
                 let access = self.address(first);
                 self.encode(&[I64Load8U, I64Load16U, I64Load32U, I64Load][bytes.ilog2() as usize](access));
             }
-            Node::ZeroLanes { first, bytes, mask } => self.zero_lanes(first, bytes, mask),
+            Node::EqualLanes { first, bytes, mask, sought } => self.equal_lanes(first, bytes, mask, sought),
             Node::FirstBit(mask) => {
                 self.value(mask);
                 self.code().i64_ctz();
@@ -220,12 +220,13 @@ impl Emitter<'_> {
         }
     }
 
-    fn zero_lanes(&mut self, first: Offset, bytes: u8, mask: u32) {
+    fn equal_lanes(&mut self, first: Offset, bytes: u8, mask: u32, sought: u32) {
         let (width, lanes) =
             (self.machine.bits as usize, (VECTOR_BYTES / self.machine.bits.bytes()) as Offset);
+        let sought = i128::from_le_bytes(splat(sought, self.machine.bits.bytes()));
         for part in 0..Offset::from(bytes) / VECTOR_BYTES as Offset {
             self.get(Place::Vector(first + part * lanes));
-            self.code().v128_const(0);
+            self.code().v128_const(sought);
             self.encode(&[I8x16Eq, I16x8Eq, I32x4Eq, I64x2Eq][width]);
             self.encode(&[I8x16Bitmask, I16x8Bitmask, I32x4Bitmask, I64x2Bitmask][width]);
             if part > 0 {

@@ -116,7 +116,7 @@ pub trait Encoder {
     fn last_bit(&mut self, to: Reg, mask: Reg);
 
     /// Vector registers are used as a stack, and this leaves nothing in them.
-    fn zero_lanes(&mut self, to: Reg, first: Offset, bytes: u8, mask: u32);
+    fn equal_lanes(&mut self, to: Reg, first: Offset, bytes: u8, mask: u32, sought: u32);
     fn load_vector(&mut self, to: u8, first: Offset);
     fn constant_vector(&mut self, to: u8, bytes: [u8; VECTOR_BYTES]);
     fn store_vector(&mut self, first: Offset, from: u8);

@@ -121,7 +121,7 @@ impl<E: Encoder> Generator<'_, E> {
                 let address = self.exprs.lookups[table].as_ptr() as usize;
                 return self.unary(index, wanted, |code, to, index| code.load_word(to, address, Some(index)));
             }
-            node @ (Node::Bound(_) | Node::Flag(_) | Node::AnyOf { .. } | Node::ZeroLanes { .. }) => {
+            node @ (Node::Bound(_) | Node::Flag(_) | Node::AnyOf { .. } | Node::EqualLanes { .. }) => {
                 to = self.result(wanted, &[]);
                 self.load(to, node);
             }
@@ -159,7 +159,9 @@ impl<E: Encoder> Generator<'_, E> {
                 self.code.load_word(to, self.host.flags + id * size_of::<usize>(), None)
             }
             Node::AnyOf { first, bytes } => self.code.load(to, first, bytes),
-            Node::ZeroLanes { first, bytes, mask } => self.code.zero_lanes(to, first, bytes, mask),
+            Node::EqualLanes { first, bytes, mask, sought } => {
+                self.code.equal_lanes(to, first, bytes, mask, sought)
+            }
             _ => unreachable!("it has operands"),
         }
     }

@@ -243,14 +243,19 @@ impl<'c> Generator<'_, 'c> {
             Node::AnyOf { first, bytes } => {
                 self.load_wide(self.integer_of(8 * u32::from(bytes)), first)?.into_int_value()
             }
-            Node::ZeroLanes { first, bytes, mask } => {
+            Node::EqualLanes { first, bytes, mask, sought } => {
                 let cells = self.cells_in(bytes.into());
                 let loaded = self.load_wide(cells, first)?.into_vector_value();
-                let zeros =
-                    self.builder.build_int_compare(IntPredicate::EQ, loaded, cells.const_zero(), "")?;
+                let each = vec![self.cell_type.const_int(sought.into(), false); cells.get_size() as usize];
+                let found = self.builder.build_int_compare(
+                    IntPredicate::EQ,
+                    loaded,
+                    VectorType::const_vector(&each),
+                    "",
+                )?;
                 let bits = self
                     .builder
-                    .build_bit_cast(zeros, self.integer_of(cells.get_size()), "")?
+                    .build_bit_cast(found, self.integer_of(cells.get_size()), "")?
                     .into_int_value();
                 self.builder.build_and(bits, bits.get_type().const_int(mask.into(), false), "")?
             }

@@ -72,6 +72,9 @@ fn on_loop(remark: Remark) -> String {
         Remark::Accelerated => {
             "Has no closed form, but skips ahead to each iteration in which a counter gets to zero."
         }
+        Remark::Search => {
+            "Became a search for its marker. Its time grows with the distance; a short stride lets it test many cells at once."
+        }
         Remark::Left(obstacle) => return format!("Left as a loop: {}.", reason(obstacle)),
     };
     sentence.to_owned()

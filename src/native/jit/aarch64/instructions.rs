@@ -245,8 +245,8 @@ impl Encoder for Assembler {
         asm!(self.ops; clz W(FIRST), W(physical(mask)); eor WSP(physical(to)), W(FIRST), 31);
     }
 
-    fn zero_lanes(&mut self, to: Reg, first: Offset, bytes: u8, mask: u32) {
-        self.find_zeros(physical(to), first, bytes, mask);
+    fn equal_lanes(&mut self, to: Reg, first: Offset, bytes: u8, mask: u32, sought: u32) {
+        self.find(physical(to), sought, first, bytes, mask);
     }
 
     fn load_vector(&mut self, to: u8, first: Offset) {

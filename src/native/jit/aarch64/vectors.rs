@@ -4,13 +4,13 @@ use dynasmrt::{DynasmApi, DynasmLabelApi};
 
 use super::assembler::{Assembler, Physical, TAPE, asm};
 use crate::ir::Offset;
-use crate::lir::{Op, VECTOR_BYTES};
+use crate::lir::{Op, VECTOR_BYTES, splat};
 use crate::native::jit::encoder::Jumps;
 use crate::options::CellBits;
 
 impl Assembler {
-    /// No instruction gathers a bit from each lane. So a lane that is zero is given the value of its bit, and the lanes are summed.
-    pub(super) fn find_zeros(&mut self, to: Physical, first: Offset, bytes: u8, mask: u32) {
+    /// No instruction gathers a bit from each lane. So a lane that is `sought` is given the value of its bit, and the lanes are summed.
+    pub(super) fn find(&mut self, to: Physical, sought: u32, first: Offset, bytes: u8, mask: u32) {
         let (size, halves) = (self.bits.bytes(), bytes / VECTOR_BYTES as u8);
         let lanes = VECTOR_BYTES / size;
         for half in 0..halves {
@@ -27,6 +27,10 @@ impl Assembler {
                 self.bytes(first) + i64::from(half) * VECTOR_BYTES as i64,
                 VECTOR_BYTES,
             );
+            if sought != 0 {
+                self.load_lanes(2, splat(sought, size));
+                asm!(self.ops; eor V(half).b16, V(half).b16, v2.b16);
+            }
             self.load_lanes(2, weights);
             match self.bits {
                 CellBits::B8 => asm!(self.ops; cmeq V(half).b16, V(half).b16, 0),

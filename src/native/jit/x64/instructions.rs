@@ -261,8 +261,8 @@ impl Encoder for Assembler {
         }
     }
 
-    fn zero_lanes(&mut self, to: Reg, first: Offset, bytes: u8, mask: u32) {
-        self.find_zeros(first, bytes);
+    fn equal_lanes(&mut self, to: Reg, first: Offset, bytes: u8, mask: u32, sought: u32) {
+        self.find(sought, first, bytes);
         asm!(self.ops; and eax, mask as i32; mov Rd(physical(to)), eax);
     }
 

@@ -5,7 +5,7 @@ use dynasmrt::{DynasmApi, DynasmLabelApi};
 
 use super::assembler::{Assembler, asm};
 use crate::ir::Offset;
-use crate::lir::{Op, VECTOR_BYTES};
+use crate::lir::{Op, VECTOR_BYTES, splat};
 use crate::lower::Target;
 use crate::options::CellBits;
 
@@ -34,11 +34,19 @@ macro_rules! combine {
 }
 
 impl Assembler {
-    /// Puts in `eax` a bit for each zero cell, and anything above those.
-    pub(super) fn find_zeros(&mut self, first: Offset, bytes: u8) {
+    /// Puts in `eax` a bit for each cell that is `sought`, and anything above those.
+    pub(super) fn find(&mut self, sought: u32, first: Offset, bytes: u8) {
         let start = self.bytes(first);
+        if sought == 0 {
+            combine!(self, vpxor, pxor, 1, 1);
+        } else {
+            self.load_lanes(1, splat(sought, self.bits.bytes()));
+        }
         if usize::from(bytes) > VECTOR_BYTES {
-            asm!(self.ops; vpxor xmm1, xmm1, xmm1);
+            // The upper half of `ymm1` has just been cleared.
+            if sought != 0 {
+                asm!(self.ops; vinserti128 ymm1, ymm1, xmm1, 1);
+            }
             return match self.bits {
                 CellBits::B8 => {
                     asm!(self.ops; vpcmpeqb ymm0, ymm1, [rbx + start]; .bytes VPMOVMSKB_YMM)
@@ -53,7 +61,6 @@ impl Assembler {
             };
         }
         self.load_cells(0, first);
-        combine!(self, vpxor, pxor, 1, 1);
         match self.bits {
             CellBits::B8 => combine!(self, vpcmpeqb, pcmpeqb, 0, 1),
             CellBits::B16 => combine!(self, vpcmpeqw, pcmpeqw, 0, 1),

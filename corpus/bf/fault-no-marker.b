@@ -1,0 +1,2 @@
+Looks for a marker that is not there
++.[->>+]
