@@ -37,6 +37,28 @@ impl Generator<'_> {
         code + &format!("<.>{out}<.>{back}[-{back}]{forth}")
     }
 
+    /// Moves a value along two trails that join. The second is scanned only one way, and crossed the other way by a plain move, so it
+    /// must have just the length of that move. Now and then it has not.
+    pub(super) fn one_way_trail(&mut self) -> String {
+        let (stride, short) = (pick(self.random, &[4, 5, 8]), pick(self.random, &[2, 3]));
+        let (joint, steps) = (self.random.i32(0..4) * stride, self.random.i32(0..8));
+        let mut code = self.litter(-stride..joint + 8);
+        for cell in (0..joint).step_by(stride as usize) {
+            code += &at(cell, "+");
+        }
+        for step in 1..=steps + pick(self.random, &[0, 0, 0, 0, 1, -1]) {
+            code += &at(joint + step * short, "+");
+        }
+        let (forth, back, end) = (moves(stride), moves(-stride), joint + steps * short);
+        let out = format!("[{forth}]{}", moves(steps * short));
+        let home = format!("[{}]{back}[{back}]{forth}", moves(-short));
+        code += &match self.random.bool() {
+            true => at(-1, &format!("{}[->{out}>+<{home}<]", self.value())),
+            false => at(end + 1, &format!("{}[-<{home}<+>{out}>]", self.value())),
+        };
+        code + "<.>" + &at(end + 1, ".")
+    }
+
     /// Goes up and down one trail again and again, with stores between that may break it or make it longer.
     pub(super) fn repeated_trips(&mut self) -> String {
         let stride = pick(self.random, &[1, 2, 3, 4, 9]);

@@ -27,12 +27,13 @@ impl Generator<'_> {
         // Clear ground, on which the guards hold; elsewhere they mostly fail.
         let start = moves(pick(self.random, &[0, 14, 14, 30]));
         start
-            + &match self.random.u8(..19) {
+            + &match self.random.u8(..20) {
                 8..=10 => self.array_access(),
                 11 | 12 => self.repeated_trips(),
                 13 => self.short_scans(),
                 14..=16 => self.wide_numbers(),
-                17.. => self.dispatch_loop(),
+                17 | 18 => self.dispatch_loop(),
+                19 => self.one_way_trail(),
                 0 | 1 => self.dispatch(),
                 2 | 3 => self.carrying_walk(),
                 4 => self.indexed_access(),

@@ -365,8 +365,16 @@ impl Search<'_> {
                 // The test just made is one of the run's.
                 path.observed.pop();
                 return self.scan(later, Path { pointer: next.plus(-scan.cell), ..path });
-            } else if !is_written && let Some(tree) = self.long_scan(scan, path.clone())? {
-                return Ok(Some(tree));
+            }
+            let outward =
+                path.scans.iter().find(|it| it.stride == -scan.stride && it.end.base == address.base);
+            let is_off_lane =
+                |it: &LongScan| !self.bases.distance(it.end.plus(it.cell), address).is_multiple_of(it.stride);
+            if outward.is_some_and(is_off_lane) && !self.scans_later(scan.index, scan.stride) {
+                // This is the last way back, and no number of steps would put it on the run.
+                return Ok(None);
+            } else if !is_written && self.may_be_long(scan, &path) {
+                return self.long_scan(scan, path);
             }
         } else if scan.steps_made == 0 || (is_written && self.reach == Reach::FewSteps) {
             return self.branch(flag, path, step, stop);
@@ -388,14 +396,22 @@ impl Search<'_> {
         Ok(None)
     }
 
-    /// Goes on from a new base, if a later scan could come back from there.
-    fn long_scan(&mut self, Scanning { index, cell, stride, .. }: Scanning, mut path: Path) -> Found {
-        let comes_back = |step: &Step| matches!(*step, Step::Scan { stride: other, .. } if other == -stride);
+    /// Whether a scan by `stride` comes after the step at `index`.
+    fn scans_later(&self, index: usize, stride: Offset) -> bool {
+        self.steps[index + 1..]
+            .iter()
+            .any(|step| matches!(*step, Step::Scan { stride: other, .. } if other == stride))
+    }
+
+    /// A scan may go any distance if a later one could come back from there.
+    fn may_be_long(&self, scan: Scanning, path: &Path) -> bool {
         let is_way_back =
-            path.scans.iter().any(|it| it.stride == -stride && it.start.base == path.pointer.base);
-        if path.scans.len() == MAX_RUNS || is_way_back || !self.steps[index..].iter().any(comes_back) {
-            return Ok(None);
-        }
+            path.scans.iter().any(|it| it.stride == -scan.stride && it.start.base == path.pointer.base);
+        path.scans.len() < MAX_RUNS && !is_way_back && self.scans_later(scan.index, -scan.stride)
+    }
+
+    /// Goes on from a new base.
+    fn long_scan(&mut self, Scanning { index, cell, stride, .. }: Scanning, mut path: Path) -> Found {
         let end = self.bases.after_strides(path.pointer, stride);
         if end.base > 4 * MAX_RUNS {
             return Err(Obstacle::TooLarge);

@@ -96,7 +96,7 @@ impl Distance {
         self.fixed % gcd(self.step, stride.into()) == 0
     }
 
-    fn is_multiple_of(self, stride: Offset) -> bool {
+    pub fn is_multiple_of(self, stride: Offset) -> bool {
         self.fixed % i64::from(stride) == 0 && self.step % i64::from(stride) == 0
     }
 }
